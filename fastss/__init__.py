@@ -1,0 +1,58 @@
+"""A forecast competition engine: whole M3 and M4 benchmarks in seconds.
+
+The names in `__all__` are the public interface. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from fastss.api.compete import compete, open_run
+    from fastss.api.decompose import decompose
+    from fastss.api.fit import fit
+    from fastss.api.forecast import forecast
+    from fastss.api.simulate import simulate
+    from fastss.data.catalogue import load
+    from fastss.models.registry import combine, model, register
+    from fastss.statespace.system import StateSpace
+
+__all__ = [
+    "StateSpace",
+    "combine",
+    "compete",
+    "decompose",
+    "fit",
+    "forecast",
+    "load",
+    "model",
+    "open_run",
+    "register",
+    "simulate",
+]
+
+# Imported on first use, so that `fastss --help` waits for neither Numba nor pandas.
+_HOMES = {
+    "StateSpace": "statespace.system",
+    "combine": "models.registry",
+    "compete": "api.compete",
+    "decompose": "api.decompose",
+    "fit": "api.fit",
+    "forecast": "api.forecast",
+    "load": "data.catalogue",
+    "model": "models.registry",
+    "open_run": "api.compete",
+    "register": "models.registry",
+    "simulate": "api.simulate",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fastss' has no attribute {name!r}")
+    return getattr(import_module(f"fastss.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Competitions, downloads and users' own tables."""

@@ -1,0 +1,1 @@
+"""Models turn a panel into forecasts. They know no files and no test values."""

@@ -1,0 +1,157 @@
+"""Many series in one array, and the forecasting task that is set on them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fastss.errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Panel:
+    """Series i is `values[offsets[i]:offsets[i + 1]]`, named `ids[i]`. NaN is a missing value."""
+
+    values: Floats
+    offsets: Ints
+    ids: NDArray[Any]
+
+    def __post_init__(self) -> None:
+        # A read-only or strided array would make Numba compile every kernel a second time.
+        object.__setattr__(self, "values", np.require(self.values, np.float64, "CWAE"))
+        object.__setattr__(self, "offsets", np.require(self.offsets, np.int64, "CWAE"))
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        return Panel, (self.values, self.offsets, self.ids)
+
+    @classmethod
+    def from_lengths(cls, values: ArrayLike, lengths: ArrayLike, ids: Sequence[Any]) -> Self:
+        """A checked panel: the one door for values from outside."""
+        names = np.fromiter(ids, dtype=object, count=len(ids))
+        panel = cls(np.asarray(values, dtype=np.float64), _offsets(lengths), names)
+        if (infinite := np.flatnonzero(np.isinf(panel.values))).size:
+            row = int(np.searchsorted(panel.offsets, infinite[0], side="right")) - 1
+            raise InputError(
+                f"series {names[row]!r} is infinite at position "
+                f"{infinite[0] - panel.offsets[row] + 1} (counting from 1): "
+                "correct the value, or mark it as missing"
+            )
+        return panel
+
+    @classmethod
+    def from_series(cls, series: Iterable[Any], ids: Sequence[Any]) -> Self:
+        arrays = [_numbers(y, name) for y, name in zip(series, ids, strict=True)]
+        return cls.from_lengths(np.concatenate([[], *arrays]), [y.size for y in arrays], ids)
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __getitem__(self, row: int) -> Floats:
+        row = range(len(self))[row]
+        return self.values[self.offsets[row] : self.offsets[row + 1]]
+
+    def __iter__(self) -> Iterator[Floats]:
+        edges = self.offsets.tolist()
+        return map(self.values.__getitem__, map(slice, edges, edges[1:]))
+
+    def __repr__(self) -> str:
+        return f"Panel({len(self)} series, {self.values.size} values)"
+
+    @property
+    def lengths(self) -> Ints:
+        return np.diff(self.offsets)
+
+    @property
+    def observed(self) -> Ints:
+        """How many values of each series are not missing."""
+        gaps = np.flatnonzero(np.isnan(self.values))
+        return self.lengths - np.diff(np.searchsorted(gaps, self.offsets))
+
+    def with_values(self, values: Floats) -> "Panel":
+        return Panel(values, self.offsets, self.ids)
+
+    def chunk(self, start: int, stop: int) -> "Panel":
+        """Rows start..stop, sharing this panel's memory."""
+        offsets = self.offsets[start : stop + 1]
+        values = self.values[offsets[0] : offsets[-1]]
+        return Panel(values, offsets - offsets[0], self.ids[start:stop])
+
+    def take(self, rows: Ints, start: Ints | int = 0, stop: Ints | None = None) -> "Panel":
+        """A copy of these rows, each cut to positions start..stop."""
+        lengths = (self.lengths[rows] if stop is None else stop) - start
+        offsets = _offsets(lengths)
+        source = np.repeat(self.offsets[rows] + start - offsets[:-1], lengths)
+        source += np.arange(source.size)
+        return Panel(self.values[source], offsets, self.ids[rows])
+
+    def trimmed(self) -> "Panel":
+        """Without leading missing values. A series with nothing else becomes empty."""
+        starts = self.offsets[:-1]
+        if not np.isnan(self.values[starts[self.lengths > 0]]).any():
+            return self
+        present = np.append(np.flatnonzero(~np.isnan(self.values)), self.values.size)
+        first = np.minimum(present[np.searchsorted(present, starts)], self.offsets[1:])
+        return self.take(np.arange(len(self)), start=first - starts)
+
+    def tail(self, count: int) -> Floats:
+        """The last values of each series as a matrix, padded on the left with NaN."""
+        source = self.offsets[1:, None] - count + np.arange(count)
+        inside = source >= self.offsets[:-1, None]
+        tail = np.full(source.shape, np.nan)
+        tail[inside] = self.values[source[inside]]
+        return tail
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Task:
+    """Row i of `test` follows series i of `train`, which starts at its first observation.
+
+    With rolling origins a series has `windows` adjacent rows, oldest first, and `cutoffs`
+    holds the time of each row's last training value.
+    """
+
+    name: str
+    train: Panel
+    test: Floats
+    season_length: int
+    windows: int = 1
+    cutoffs: NDArray[Any] | None = None
+
+    def __post_init__(self) -> None:
+        if self.test.ndim != 2 or len(self.test) != len(self.train):
+            raise InputError(f"{self.name}: the test values must have one row for each series")
+
+    @property
+    def horizon(self) -> int:
+        return self.test.shape[1]
+
+    def __repr__(self) -> str:
+        return (
+            f"Task({self.name!r}, {len(self.train) // self.windows} series, "
+            f"horizon={self.horizon}, season_length={self.season_length})"
+        )
+
+
+def _offsets(lengths: ArrayLike) -> Ints:
+    return np.concatenate([[0], np.cumsum(np.asarray(lengths, dtype=np.int64))])
+
+
+def _numbers(y: Any, name: object) -> Floats:
+    try:
+        if np.asarray(y).dtype.kind in "cmM":
+            raise TypeError("they are dates or complex numbers")
+        if hasattr(y, "iloc"):
+            y = y.to_numpy(dtype=np.float64, na_value=np.nan)
+        values = np.ma.filled(y.astype(np.float64), np.nan) if np.ma.isMA(y) else y
+        values = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"series {name!r} must hold real numbers: {error}") from None
+    if values.ndim != 1:
+        raise InputError(f"series {name!r} must have one dimension, not shape {values.shape}")
+    return values

@@ -1,0 +1,1 @@
+"""Chunks, workers, fallbacks and stored runs."""

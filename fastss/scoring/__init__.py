@@ -1,0 +1,1 @@
+"""Metrics, tables, significance tests and published scores. Scoring knows no models."""
