@@ -1,0 +1,61 @@
+"""What a user may say about a table. Light to import: the command line builds its flags here."""
+
+import codecs
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+from fastss.errors import InputError, one_of
+
+LAYOUTS = ("long", "wide", "rows")
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """None means: detect it, and stop if the table can be read in two ways."""
+
+    id_col: str | None = None  # the column that names the series; several, joined by commas
+    time_col: str | None = None  # the column of dates or whole numbers; several, likewise
+    value_col: str | None = None  # the column to forecast; in a wide table several, likewise
+    layout: str | None = None  # long, wide (a column a series) or rows (a row a series)
+    sheet: str | None = None  # a workbook's sheet, by name or by number from 1
+    encoding: str | None = None  # such as cp1252
+    delimiter: str | None = None  # one character, or "tab"
+    decimal: str | None = None  # "." or ","
+    date_order: str | None = None  # dmy, mdy or ymd
+    frequency: str | None = None  # such as monthly, business, 15min; "none" keeps rows as they are
+
+    def __post_init__(self) -> None:
+        if self.layout is not None:
+            one_of("layout", self.layout, LAYOUTS)
+        if self.date_order is not None:
+            one_of("date_order", self.date_order, DATE_ORDERS)
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"{flag('decimal')} must be '.' or ',', not {self.decimal!r}")
+        if self.delimiter is not None:
+            mark = _DELIMITER_NAMES.get(str(self.delimiter), str(self.delimiter))
+            if len(mark.encode()) != 1 or mark in '"\r\n\0':
+                raise InputError(
+                    f"{flag('delimiter')} must be one character or 'tab', not {mark!r}"
+                )
+            object.__setattr__(self, "delimiter", mark)
+        if self.encoding is not None:
+            try:
+                codecs.getincrementaldecoder(self.encoding)
+                "".encode(self.encoding)  # refuses codecs that are not for text
+            except (LookupError, TypeError, ValueError):
+                raise InputError(
+                    f"unknown encoding {self.encoding!r}: pass one such as utf-8 or cp1252"
+                ) from None
+
+    @classmethod
+    def from_keywords(cls, keywords: dict[str, Any]) -> Self:
+        for name in keywords:
+            one_of("option", name, (field.name for field in fields(cls)))
+        return cls(**keywords)
+
+
+def flag(option: str) -> str:
+    """An option's name as both Python and the command line spell it."""
+    return f"{option} (--{option.replace('_', '-')})"
