@@ -5,7 +5,7 @@ import gzip
 import lzma
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, Any
@@ -22,7 +22,7 @@ _DAMAGE = (OSError, EOFError, lzma.LZMAError, zlib.error, zipfile.BadZipFile)
 _DAMAGE_IN_ZIP = (RuntimeError, NotImplementedError, UnicodeError, ValueError)
 
 
-def blocks(path: Path) -> Iterator[bytes]:
+def blocks(path: Path) -> Generator[bytes, None, None]:
     """The content in blocks. Compression is told from the content, not from the name."""
     with ExitStack() as stack:
         try:

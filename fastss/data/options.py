@@ -24,7 +24,8 @@ class ReadOptions:
     delimiter: str | None = None  # one character, or "tab"
     decimal: str | None = None  # "." or ","
     date_order: str | None = None  # dmy, mdy or ymd
-    frequency: str | None = None  # such as monthly, business, 15min; "none" keeps rows as they are
+    frequency: str | None = None  # such as monthly, business, 15min; "none" ignores the spacing
+    timezone: str | None = None  # such as Europe/Paris, for local times across a change of clocks
 
     def __post_init__(self) -> None:
         if self.layout is not None:

@@ -1,0 +1,136 @@
+"""A user's own data, from a file, a frame, a mapping or an array."""
+
+import os
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fastss.data import m4_layout
+from fastss.data.cells import ID_NAMES, TIME_NAMES, text_of
+from fastss.data.dataset import Dataset
+from fastss.data.decimals import read_numbers
+from fastss.data.delimited import read_delimited
+from fastss.data.encoding import as_utf8
+from fastss.data.files import blocks
+from fastss.data.frames import from_frame, is_frame, read_parquet
+from fastss.data.layouts import read_times, to_dataset
+from fastss.data.options import ReadOptions
+from fastss.data.roles import chosen, named
+from fastss.data.table import Table
+from fastss.data.timeline import undated
+from fastss.data.tsf import is_tsf, read_tsf
+from fastss.errors import InputError
+from fastss.panel import Panel
+
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PACKED = (".gz", ".bz2", ".xz", ".zip")
+
+
+def read(source: Any, **options: Any) -> Dataset:
+    """The series in `source`. The options are the fields of `ReadOptions`."""
+    settings = ReadOptions.from_keywords(options)
+    if isinstance(source, str | os.PathLike):
+        path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path's raises for ~nobody)
+        name = Path(path.stem).stem if path.suffix.lower() in _PACKED else path.stem
+        return replace(_read_file(path, settings), name=name)
+    if is_frame(source):
+        return to_dataset(from_frame(source), settings)
+    if isinstance(source, Mapping):
+        return _read_mapping(source, settings)
+    if not hasattr(source, "__len__") or isinstance(source, bytes | set):
+        raise InputError(
+            f"cannot read a {type(source).__name__}: "
+            "pass a path, a data frame, a mapping of ids to arrays, or one array"
+        )
+    return _read_mapping({"y": source}, settings)
+
+
+def read_frame(source: Any, **options: Any) -> pd.DataFrame:
+    """Any table file or frame, in the dialects that `read` takes, whatever its layout.
+
+    Columns of numbers are float64. The id and time columns (those given as options, and those
+    with the usual names) and all others are text from a text file or workbook, and keep their
+    own values from a frame or Parquet. The index holds the row numbers that the user sees.
+    """
+    settings = ReadOptions.from_keywords(options)
+    if isinstance(source, str | os.PathLike):
+        path = Path(source)
+        table = _open(path, settings)
+    elif is_frame(source):
+        table = from_frame(source)
+    else:
+        raise InputError(f"cannot read a {type(source).__name__}: pass a path or a data frame")
+    if not isinstance(table, Table):
+        raise InputError(f"{path.name} is not a table: pass a CSV, Excel or Parquet file")
+    every = range(len(table.columns))
+    keys = chosen(table, "id_col", settings.id_col) + chosen(table, "time_col", settings.time_col)
+    keys += named(table, every, [set().union(*ID_NAMES, *TIME_NAMES)])
+    numeric = [at for at in every if at not in keys and table.kinds[at] in ("number", "empty")]
+    columns = dict(zip(numeric, read_numbers(table, numeric, settings.decimal), strict=True))
+    for at in set(every) - set(numeric):
+        codes, cells = table.distinct(at)
+        columns[at] = cells.take(codes).array
+    frame = pd.DataFrame({at: columns[at] for at in every}, index=table.rows)
+    frame.columns = [text_of(header) or table.label(at) for at, header in enumerate(table.headers)]
+    frame.attrs["notes"] = tuple(table.notes)
+    return frame
+
+
+def parse_times(column: pd.Series, **options: Any) -> pd.Index:
+    """A column of `read_frame` as the stamps that `read` would give it, one for each row."""
+    column = pd.Series(column)
+    header = "time" if column.name is None else column.name
+    table = Table("times", [header], [column], column.index, typed=True)
+    codes, stamps = read_times(table, [0], ReadOptions.from_keywords(options))
+    return stamps[codes]
+
+
+def _read_file(path: Path, options: ReadOptions) -> Dataset:
+    if replace(options, frequency=None, layout=options.layout or "rows") == ReadOptions(
+        layout="rows"
+    ):
+        with closing(blocks(path)) as content:
+            official = m4_layout.is_official(next(content, b""))
+        if official:
+            note = "rows layout, as in the M4 files"
+            return undated(path.name, m4_layout.read_rows(path), options.frequency, [note])
+    opened = _open(path, options)
+    return to_dataset(opened, options) if isinstance(opened, Table) else opened
+
+
+def _open(path: Path, options: ReadOptions) -> Table | Dataset:
+    """The format is told from the content. A .tsf file is no table, and comes as its series."""
+    data = b"".join(blocks(path))
+    if data.startswith(b"PAR1"):
+        return read_parquet(data, path)
+    if data.startswith(_WORKBOOK_STARTS):
+        from fastss.data.workbook import read_workbook
+
+        return read_workbook(data, path, options.sheet)
+    notes: list[str] = []
+    data = as_utf8(data, path.name, options.encoding, notes)
+    if is_tsf(data):
+        return read_tsf(data, path.name, options, notes)
+    table = read_delimited(data, path.name, options)
+    table.notes[:0] = notes
+    return table
+
+
+def _read_mapping(series: Mapping[Any, Any], options: ReadOptions) -> Dataset:
+    panel = Panel.from_series(series.values(), list(series))
+    if not panel.values.size:
+        raise InputError("the data hold no values: pass at least one series")
+    indexes = [y.index for y in series.values() if isinstance(y, pd.Series)]
+    indexes = [at for at in indexes if isinstance(at, pd.DatetimeIndex | pd.PeriodIndex)]
+    if len(indexes) < len(panel) or not panel.lengths.all():
+        return undated("data", panel, options.frequency)
+    ids = pd.Series(np.repeat(panel.ids, panel.lengths), dtype=object)
+    frame = pd.DataFrame(
+        {"unique_id": ids, "ds": indexes[0].append(indexes[1:]), "y": panel.values}
+    )
+    return to_dataset(from_frame(frame), options)

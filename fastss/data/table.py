@@ -1,0 +1,167 @@
+"""A table from any source: named columns whose cells are not yet interpreted."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import zip_longest
+from typing import Any
+from unicodedata import normalize
+
+import numpy as np
+import pandas as pd
+
+from fastss.data.cells import KNOWN_NAMES, Kind, are_years, commonest, key, kind_of, text_of
+from fastss.errors import InputError
+from fastss.panel import Ints, Mask
+
+SAMPLE_ROWS = 100
+
+
+@dataclass(eq=False)
+class Table:
+    name: str
+    headers: list[Any]
+    columns: list[pd.Series]
+    rows: pd.Index  # each row's number, as the user's spreadsheet shows it
+    typed: bool = False  # a frame or Parquet: its ids keep their own values
+    delimiter: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def kinds(self) -> list[Kind]:
+        return [_column_kind(column) for column in self.columns]
+
+    def label(self, column: int) -> str:
+        return text_of(self.headers[column]) or f"column {column + 1}"
+
+    def labels(self, columns: Sequence[int]) -> str:
+        shown = ", ".join(repr(self.label(column)) for column in columns[:6])
+        return shown + (f" and {len(columns) - 6} more" if len(columns) > 6 else "")
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.name}: {message}")
+
+    def cell_error(self, row: int, column: int, message: str) -> InputError:
+        return self.error(f"row {self.rows[row]}, column {self.label(column)!r}: {message}")
+
+    def keep(self, rows: Mask | slice) -> None:
+        self.columns = [column.iloc[rows] for column in self.columns]
+        self.rows = self.rows[rows]
+
+    def distinct(self, column: int) -> tuple[Ints, pd.Index]:
+        """A column as codes into its distinct cells, so that each is looked at once."""
+        try:
+            codes, cells = pd.factorize(self.columns[column], use_na_sentinel=False)
+        except (TypeError, NotImplementedError):
+            raise self.error(f"column {self.label(column)!r} must hold one value a cell") from None
+        if isinstance(cells, pd.CategoricalIndex):
+            cells = pd.Index(cells.tolist(), tupleize_cols=False)
+        if self.typed:
+            return codes, cells
+        texts = [normalize("NFC", text_of(cell)) for cell in cells.to_numpy(dtype=object)]
+        merged, cells = pd.factorize(pd.Index(texts, dtype=object))
+        return (codes if len(cells) == len(texts) else merged[codes]), cells
+
+
+def check_unique(name: str, ids: Sequence[Any]) -> None:
+    if len(set(ids)) < len(ids):
+        repeated = Counter(ids).most_common(1)[0][0]
+        raise InputError(
+            f"{name}: more than one series is named {repeated!r}: rename or delete one"
+        )
+
+
+def find_header(sample: list[list[Any]]) -> tuple[int | None, int]:
+    """The header's place among a sheet's first rows, if it has one, and where the data start."""
+    kinds: list[list[Kind]] = [[kind_of(cell) for cell in row] for row in sample]
+    body = [commonest(column) for column in zip_longest(*kinds, fillvalue="empty")]
+    used = [at for at, kind in enumerate(body) if kind != "empty"]
+    if not used:
+        return None, 0
+    filled = [[text_of(cell) for cell in row if text_of(cell)] for row in sample]
+    known = [sum(key(cell) in KNOWN_NAMES for cell in row) for row in filled]
+    pairs = [set(zip(row, body, strict=False)) for row in kinds]
+
+    def is_record(at: int) -> bool:
+        fits = all(kind == usual or kind == "empty" or usual == "text" for kind, usual in pairs[at])
+        if not fits or ("number", "number") not in pairs[at]:
+            return False
+        if at and any(len(row) >= len(filled[at]) - 1 > 0 for row in filled[:at]):
+            return True
+        # The top row may be a header of numbers: id,1,2,3 or country,2019,2020,2021.
+        corner = text_of(sample[at][used[0]]) if used[0] < len(sample[at]) else ""
+        return not (key(corner) in KNOWN_NAMES | {""} or are_years(filled[at][1:])) or not used[1:]
+
+    def rank(at: int) -> tuple[int, int, int]:
+        # The first column's name is often left out, and a title fills that column alone.
+        names = sum(bool(text_of(cell)) for cell in sample[at][used[0] + bool(used[1:]) :])
+        return names, known[at], sum(not row for row in filled[:at])
+
+    first = next(filter(is_record, range(len(sample))), len(sample))
+    above = [at for at in range(first) if ("date", "date") not in pairs[at] and rank(at)[0]]
+    if not above:
+        return None, next((at for at, row in enumerate(kinds) if {*row} - {"text", "empty"}), 0)
+    header = max(above, key=rank)
+    below = pairs[header + 1] if header + 1 < first < len(sample) else set()
+    units = ("text", "number") in below and {kind for kind, _ in below} <= {"text", "empty"}
+    return header, header + 1 + (units and len(used) > 1)
+
+
+def from_sheet(
+    name: str, sample: list[list[Any]], header: int | None, start: int, columns: list[pd.Series]
+) -> Table:
+    """The table in these columns, which hold a sheet's rows from `start` on."""
+    names = [] if header is None else [normalize("NFC", text_of(cell)) for cell in sample[header]]
+    names += [""] * (len(columns) - len(names))
+    used = [at for at, column in enumerate(columns) if names[at] or not _all_blank(column)]
+    if not used or _all_blank(*columns):
+        raise InputError(f"{name} has no rows of data: check that it is the right file")
+    rows = pd.RangeIndex(start + 1, start + 1 + len(columns[0]))
+    table = Table(name, [names[at] for at in used], [columns[at] for at in used], rows)
+    skipped = [at + 1 for at in range(start) if at != header and any(map(text_of, sample[at]))]
+    if (blank := _blank_rows(table.columns)).any():
+        table.keep(~blank)
+    if footnotes := _footnotes(table):
+        skipped += list(table.rows[-footnotes:])
+        table.keep(slice(-footnotes))
+    if skipped:
+        table.notes.append(f"skipped as titles or remarks: row {', '.join(map(str, skipped))}")
+    return table
+
+
+def _footnotes(table: Table) -> int:
+    """How many rows at the end are lone remarks, set off from the data by an empty row."""
+    count = 0
+    for back in range(1, min(len(table.rows), 20)):
+        cells = (column.iloc[-back] for column in table.columns)
+        if kind_of(next(cells)) != "text" or any(map(text_of, cells)):
+            break
+        if table.rows[-back] - table.rows[-back - 1] > 1:
+            count = back
+    return count if len(table.columns) > 1 else 0
+
+
+def _blank_rows(columns: Sequence[pd.Series]) -> Mask:
+    blank = np.ones(len(columns[0]), dtype=bool)
+    for column in columns:
+        cells = column if blank.all() else column.iloc[blank]
+        texts = cells.map(text_of) if cells.dtype == object else cells.str.strip()
+        blank[blank] = (texts == "").to_numpy(dtype=bool, na_value=True)
+        if not blank.any():
+            break
+    return blank
+
+
+def _all_blank(*columns: pd.Series) -> bool:
+    top = (text_of(cell) for column in columns for cell in column.iloc[:3])
+    return not any(top) and bool(_blank_rows(columns).all())
+
+
+def _column_kind(column: pd.Series) -> Kind:
+    if column.dtype.kind in "iuf":
+        return "number"
+    kind = commonest(map(kind_of, column.array[:: len(column) // 25 + 1].tolist()))
+    if kind == "empty":
+        kind = commonest(map(kind_of, column.drop_duplicates().iloc[:SAMPLE_ROWS].tolist()))
+    return kind
