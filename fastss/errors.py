@@ -35,3 +35,16 @@ def percentage(level: object) -> float:
     if isinstance(level, bool) or not isinstance(level, Real) or not 1 <= float(level) < 100:
         raise InputError(f"level must be a percentage from 1 to below 100, like 95, not {level!r}")
     return float(level)
+
+
+class ModelError(InputError):
+    """A model stopped the run. `trace` is the traceback of its own exception, if it raised."""
+
+    def __init__(self, message: str, trace: str = "") -> None:
+        super().__init__(message)
+        self.trace = trace
+        if trace:
+            self.add_note(f"\nThe model's own traceback:\n{trace}")
+
+    def __reduce__(self) -> tuple[type, tuple[str, str]]:
+        return ModelError, (self.args[0], self.trace)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +13,8 @@ from fastss.errors import InputError
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+
+_ROWS = 4096
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,13 +85,22 @@ class Panel:
         values = self.values[offsets[0] : offsets[-1]]
         return Panel(values, offsets - offsets[0], self.ids[start:stop])
 
+    def edges(self, size: int = 2**18) -> list[int]:
+        """The rows at which to cut the panel into chunks of about `size` values, ends included."""
+        count = max(1, -(-self.values.size // size))
+        cuts = np.searchsorted(self.offsets, np.arange(1, count) * self.values.size // count)
+        return sorted({0, *cuts.tolist(), len(self)})
+
     def take(self, rows: Ints, start: Ints | int = 0, stop: Ints | None = None) -> "Panel":
         """A copy of these rows, each cut to positions start..stop."""
         lengths = (self.lengths[rows] if stop is None else stop) - start
         offsets = _offsets(lengths)
-        source = np.repeat(self.offsets[rows] + start - offsets[:-1], lengths)
-        source += np.arange(source.size)
-        return Panel(self.values[source], offsets, self.ids[rows])
+        shifts = self.offsets[rows] + start - offsets[:-1]
+        taken = Panel(np.empty(offsets[-1]), offsets, self.ids[rows])
+        for i, j in pairwise(taken.edges()):  # in chunks, to keep the index small
+            source = np.arange(offsets[i], offsets[j]) + np.repeat(shifts[i:j], lengths[i:j])
+            taken.values[offsets[i] : offsets[j]] = self.values[source]
+        return taken
 
     def trimmed(self) -> "Panel":
         """Without leading missing values. A series with nothing else becomes empty."""
@@ -99,13 +111,37 @@ class Panel:
         first = np.minimum(present[np.searchsorted(present, starts)], self.offsets[1:])
         return self.take(np.arange(len(self)), start=first - starts)
 
+    def window(self, rows: Ints, start: Ints, count: int) -> Floats:
+        """A matrix of `count` values of these rows from `start` on. NaN lies outside a series."""
+        matrix = np.full((len(rows), count), np.nan)
+        first, lengths = self.offsets[rows], self.lengths[rows]
+        for i in range(0, len(rows) if self.values.size else 0, _ROWS):
+            block = slice(i, i + _ROWS)
+            positions = start[block, None] + np.arange(count)
+            inside = (positions >= 0) & (positions < lengths[block, None])
+            found = self.values.take(first[block, None] + positions, mode="clip")
+            np.copyto(matrix[block], found, where=inside)
+        return matrix
+
     def tail(self, count: int) -> Floats:
-        """The last values of each series as a matrix, padded on the left with NaN."""
-        source = self.offsets[1:, None] - count + np.arange(count)
-        inside = source >= self.offsets[:-1, None]
-        tail = np.full(source.shape, np.nan)
-        tail[inside] = self.values[source[inside]]
-        return tail
+        return self.window(np.arange(len(self)), self.lengths - count, count)
+
+    def mean_change(self, lag: int, power: int) -> Floats:
+        """Each series' mean of |y_t - y_{t-lag}| ** power, over the pairs that are observed."""
+        means = np.full(len(self), np.nan)
+        for i, j in pairwise(self.edges()):
+            chunk = self.chunk(i, j)
+            rows = np.flatnonzero(chunk.lengths > lag)
+            if not rows.size:
+                continue
+            change = np.append(chunk.values[lag:] - chunk.values[:-lag], 0.0)
+            spans = np.column_stack([chunk.offsets[rows], chunk.offsets[rows + 1] - lag]).ravel()
+            gaps = np.flatnonzero(np.isnan(change))
+            change[gaps] = 0.0
+            pairs = np.diff(spans - np.searchsorted(gaps, spans))[::2]
+            with np.errstate(invalid="ignore", over="ignore"):
+                means[i + rows] = np.add.reduceat(np.abs(change) ** power, spans)[::2] / pairs
+        return means
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -121,7 +157,7 @@ class Task:
     test: Floats
     season_length: int
     windows: int = 1
-    cutoffs: NDArray[Any] | None = None
+    cutoffs: Any = None
 
     def __post_init__(self) -> None:
         if self.test.ndim != 2 or len(self.test) != len(self.train):

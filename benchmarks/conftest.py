@@ -1,0 +1,89 @@
+"""Races: our code and a peer's on the same input, in turns, in the same run.
+
+    def test_theta(race):
+        race("theta-ssoe / statsforecast Theta", ours, peer, faster=500)
+
+Machines are noisy, so a figure is a ratio, and each side keeps its best time. Every figure is
+printed in one table at the end, beside its target. A missed target fails its benchmark.
+"""
+
+import time
+from pathlib import Path
+
+import pytest
+
+_ROWS = []
+
+
+@pytest.fixture(scope="session")
+def data_dir():
+    folder = Path(__file__).parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        from fastss.data.catalogue import m4_folder
+
+        folder = m4_folder().parent
+    if not list(folder.glob("m4/Quarterly-train*")):
+        pytest.skip("needs the M4 files: run `fastss fetch m4`")
+    return folder
+
+
+@pytest.fixture
+def figure():
+    """Put a figure in the table, and hold it to `at_least` or `at_most`."""
+
+    def record(title, value, unit, *, at_least=None, at_most=None, note=""):
+        met = (at_least is None or value >= at_least) and (at_most is None or value <= at_most)
+        target = f">= {at_least:g}" if at_least else f"<= {at_most:g}" if at_most else ""
+        _ROWS.append((title, f"{value:,.{0 if value >= 100 else 2}f} {unit}", target, met, note))
+        assert met, f"{title}: {value:.3g} {unit}, and the target is {target}"
+
+    return record
+
+
+@pytest.fixture
+def race(benchmark, figure):
+    """Time two functions without arguments, each once untimed and then in turns.
+
+    `faster` is the least peer/ours, and `within` the most ours/peer. `peer_share` is the share
+    of the work that the peer does, where it is too slow for all. `repeat` runs ours that many
+    times a turn. `note(our_result, peer_result)` describes their accuracy.
+    """
+
+    def run(
+        title, ours, peer, *, faster=None, within=None, peer_share=1, turns=3, repeat=1, note=None
+    ):
+        results = ours(), peer()
+        our_times, peer_times = [], []
+
+        def turn():
+            if len(our_times) % repeat == 0:
+                peer_times.append(_timed(peer) / peer_share)
+
+        benchmark.pedantic(
+            lambda: our_times.append(_timed(ours)), setup=turn, rounds=turns * repeat
+        )
+        mine, theirs = min(our_times), min(peer_times)
+        text = f"{mine * 1e3:,.1f} ms, {theirs * 1e3:,.1f} ms" + (
+            f"; {note(*results)}" if note else ""
+        )
+        if within:
+            figure(title, mine / theirs, "x as long", at_most=within, note=text)
+        else:
+            figure(title, theirs / mine, "x faster", at_least=faster, note=text)
+
+    return run
+
+
+def _timed(function):
+    started = time.perf_counter()
+    function()
+    return time.perf_counter() - started
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_terminal_summary(terminalreporter):
+    terminalreporter.section("ours / peer")
+    width = max((len(row[0]) for row in _ROWS), default=0)
+    for title, value, target, met, note in _ROWS:
+        verdict = "" if met else "MISSED  "
+        terminalreporter.line(f"{title:<{width}}  {value:>17}  {target:<8}{verdict}{note}")

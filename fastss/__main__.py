@@ -1,0 +1,3 @@
+from fastss.cli import main
+
+main()

@@ -1,0 +1,97 @@
+"""The flags that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+    markdown = "markdown"
+    latex = "latex"
+
+
+Models = Annotated[
+    list[str] | None,
+    Option(
+        "--model",
+        "-m",
+        metavar="MODEL",
+        help="A model; repeat for more. NAME, NAME:option=value, file.py:function, "
+        "package.module:function or 'median(A,B,C)'. See `fastss models`.",
+    ),
+]
+Horizon = Annotated[int | None, Option(metavar="H", help="How many steps to forecast.")]
+SeasonLength = Annotated[
+    int | None, Option(metavar="M", help="Steps in a season. Default: inferred from the dates.")
+]
+Level = Annotated[float | None, Option(metavar="PERCENT", help="Intervals at this level, as 95.")]
+Jobs = Annotated[int, Option("--jobs", "-j", metavar="N", help="Workers; -1 is one per core.")]
+Strict = Annotated[bool, Option("--strict", help="Stop at the first failure; do not fall back.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+DataDir = Annotated[
+    Path | None,
+    Option(metavar="DIR", help="The folder that holds m4/. Default: FASTSS_DATA, else the cache."),
+]
+Form = Annotated[Format, Option("--format", help="How to print the result.")]
+Baseline = Annotated[
+    str | None, Option(metavar="MODEL", help="What ratios refer to. Default: the first model.")
+]
+ByHorizon = Annotated[bool, Option("--by-horizon", help="Print only the per-horizon tables.")]
+PerStep = Annotated[
+    bool, Option("--per-step", help="Per-horizon tables show step h alone, not steps 1..h.")
+]
+Significance = Annotated[
+    bool, Option("--significance", help="Test whether the differences in MASE are real.")
+]
+
+_READING = {
+    "id_col": "The column that names the series.",
+    "time_col": "The column of dates or whole numbers.",
+    "value_col": "The column to forecast.",
+    "layout": "long, wide (a column a series) or rows (a row a series).",
+    "sheet": "The sheet of a workbook, by name or number.",
+    "encoding": "Of a text file, such as cp1252.",
+    "delimiter": "One character, or 'tab'.",
+    "decimal": "The decimal mark: '.' or ','.",
+    "date_order": "dmy, mdy or ymd.",
+    "frequency": "Such as monthly, business or 15min; 'none' ignores the spacing.",
+    "timezone": "Of local times, such as Europe/Paris.",
+}
+
+
+def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
+    """Give the command a flag for each reading option. Those that are set arrive as **reading."""
+
+    @functools.wraps(command)
+    def with_flags(**given: Any) -> None:
+        command(**{k: v for k, v in given.items() if k not in _READING or v is not None})
+
+    signature = inspect.signature(command)
+    flags = [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[str | None, Option(metavar="TEXT", help=text)],
+        )
+        for name, text in _READING.items()
+    ]
+    parameters = [*list(signature.parameters.values())[:-1], *flags]
+    with_flags.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_flags
+
+
+def workers(scheduler: str | None) -> AbstractContextManager[None]:
+    from fastss.runner.workers import cluster
+
+    return cluster(scheduler) if scheduler else nullcontext()

@@ -1,0 +1,57 @@
+"""What the commands print of a result."""
+
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from fastss.api.result import Result
+from fastss.errors import InputError
+from fastss.report import formats, terminal
+from fastss.scoring.metrics import POINT_METRICS
+
+
+@dataclass(frozen=True)
+class View:
+    """The terminal gets every table. The other formats get one, so that a program can read it."""
+
+    form: str
+    by_horizon: bool
+    per_step: bool
+    significance: bool
+
+    def __post_init__(self) -> None:
+        if self.form != "table" and self.by_horizon and self.significance:
+            raise InputError(f"{self.form} holds one table: pass --by-horizon or --significance")
+
+    def show(self, result: Result) -> None:
+        if self.form == "table":
+            print(*self._blocks(result), sep="\n\n")
+        else:
+            print(formats.render(self._table(result), self.form), end="")
+        show_fallbacks(result.failures())
+
+    def _blocks(self, result: Result) -> Iterator[str]:
+        if not self.by_horizon:
+            yield from terminal.summary(result._run)
+            yield from terminal.by_dataset(result.standings(), "place among the entrants")
+        for metric in POINT_METRICS:
+            yield from terminal.horizons(result._run, metric, cumulative=not self.per_step)
+        if self.significance:
+            title = f"MASE against {result._run.baseline}, with 95% intervals"
+            yield from terminal.by_dataset(result.significance(), title)
+
+    def _table(self, result: Result) -> pd.DataFrame:
+        if self.significance:
+            return result.significance()
+        if not self.by_horizon:
+            return result.summary()
+        parts = {metric: result.by_horizon(metric, not self.per_step) for metric in POINT_METRICS}
+        return pd.concat(parts, names=["metric"]).reset_index("metric").reset_index(drop=True)
+
+
+def show_fallbacks(failures: pd.DataFrame) -> None:
+    sys.stdout.flush()
+    for block in terminal.fallbacks(failures):
+        print(block, file=sys.stderr)

@@ -1,0 +1,69 @@
+"""Local level, Theta and AR, each by Kalman filter or with a single source of error."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fastss.errors import one_of
+from fastss.kernels import one_state
+from fastss.kernels.search import Grid, minimise
+from fastss.models.base import Request
+from fastss.models.estimated import Estimate, Estimated, Outputs
+from fastss.panel import Floats, Panel
+
+_DRIFTS = {"free": one_state.FREE_DRIFT, "nonnegative": one_state.NONNEGATIVE_DRIFT}
+
+
+def _share(gamma: Floats) -> Floats:
+    """The x at which a local level's Kalman gain settles at γ."""
+    return gamma**2 / (1 - gamma + gamma**2)
+
+
+# A long series' loss changes fastest where its memory is long: γ near 0, and w near 1.
+GAINS = np.linspace(0, 1, 32) ** 2
+_FEW_GAINS = np.array([0, 0.02, 0.08, 0.2, 0.35, 0.55, 0.78, 1])
+_PERSISTENCES = np.array([0.03, 0.15, 0.3, 0.45, 0.6, 0.72, 0.82, 0.9, 0.95, 0.98, 0.995, 1])
+
+_GRIDS = {  # by (kalman, autoregressive)
+    (False, False): Grid(GAINS, margin=0.02, starts=3),
+    (True, False): Grid(_share(GAINS), margin=0.02, starts=3),
+    (False, True): Grid(_FEW_GAINS, _PERSISTENCES, margin=0.3, starts=4),
+    (True, True): Grid(_share(_FEW_GAINS), _PERSISTENCES, margin=0.3, starts=4),
+}
+
+
+@dataclass(frozen=True)
+class OneState(Estimated):
+    kalman: bool
+    drift: str | None = None
+    autoregressive: bool = False
+
+    def __post_init__(self) -> None:
+        if self.drift is not None:
+            one_of("drift", self.drift, _DRIFTS)
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        gain = "x" if self.kalman else "gamma"
+        return ("drift",) * bool(self.drift) + ("w",) * self.autoregressive + (gain,)
+
+    def _estimate(self, panel: Panel, request: Request) -> Estimate:
+        drift = _DRIFTS[self.drift] if self.drift else one_state.NO_DRIFT
+        best = minimise(
+            one_state.kalman_loss if self.kalman else one_state.ssoe_loss,
+            _GRIDS[self.kalman, self.autoregressive],
+            panel.values,
+            panel.offsets,
+            options=(drift, self.autoregressive),
+        )
+        gain, w = best[0], best[1] if self.autoregressive else np.ones(len(panel))
+        out, estimates = Outputs(panel, request, paths=3), np.empty((3, len(panel)))
+        one_state.filter_one_state(
+            panel.values, panel.offsets, self.kalman, drift, gain, w,
+            out.mean, out.variance, estimates, out.paths,
+        )  # fmt: skip
+        c, squares, log_determinant = estimates
+        params = {"drift": c, "w": w, self.parameters[-1]: gain}
+        return Estimate(
+            params, panel.observed - 1, squares, log_determinant, out.mean, out.variance, *out.paths
+        )

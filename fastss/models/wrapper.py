@@ -1,0 +1,80 @@
+"""Models made of other models: a labelled competitor, and a combination."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fastss.models.base import Model, Prediction, Request
+from fastss.panel import Panel
+
+
+class Wrapper(Model):
+    """Runs wherever its most demanding part must."""
+
+    inner: Model
+
+    def parts(self) -> tuple[Model, ...]:
+        return (self.inner,)
+
+    @property
+    def compiled(self) -> bool:  # type: ignore[override]
+        return all(part.compiled for part in self.parts())
+
+    @property
+    def chunk_size(self) -> int:  # type: ignore[override]
+        return min(part.chunk_size for part in self.parts())
+
+
+@dataclass(frozen=True, repr=False)
+class Competitor(Wrapper):
+    """A model as users hold it. `spec` spells it with its options; `label` heads its results."""
+
+    inner: Model
+    spec: str
+    label: str = field(compare=False)
+    season_length: int | None = None  # its own, in place of the data's
+
+    def __repr__(self) -> str:
+        return f"<fastss model {self.label}>"
+
+    def predict(self, panel: Panel, request: Request) -> Prediction:
+        return self._predict(panel, request)  # the inner model makes the checks
+
+    def _predict(self, panel: Panel, request: Request) -> Prediction:
+        season_length = self.season_length or request.season_length
+        return self.inner.predict(panel, replace(request, season_length=season_length))
+
+
+@dataclass(frozen=True)
+class Combination(Wrapper):
+    """The mean or median of the members' forecasts, and of their bounds.
+
+    Where a member fails, so does the combination: it never turns into another model unseen.
+    """
+
+    members: tuple[Model, ...]
+    how: str = "mean"
+
+    def parts(self) -> tuple[Model, ...]:
+        return self.members
+
+    def _predict(self, panel: Panel, request: Request) -> Prediction:
+        found = [member.predict(panel, request) for member in self.members]
+        whole = Prediction.blank(len(panel), request)
+        for target, *sources in zip(whole.matrices, *(p.matrices for p in found), strict=True):
+            target[:] = self._combine(sources)
+        for member, prediction in reversed(list(zip(self.members, found, strict=True))):
+            name = f"{member.label}: " if isinstance(member, Competitor) else ""
+            whole.failures |= {row: name + why for row, why in prediction.failures.items()}
+            whole.trace = whole.trace if prediction.trace is None else prediction.trace
+        if all("fitted" in prediction.paths for prediction in found):
+            whole.paths["fitted"] = self._combine([p.paths["fitted"] for p in found])
+        return whole
+
+    def _combine(self, arrays: list[np.ndarray]) -> np.ndarray:
+        # np.mean would sum in another order for a single forecast than for many.
+        return (
+            np.median(arrays, axis=0)
+            if self.how == "median"
+            else sum(arrays[1:], arrays[0]) / len(arrays)
+        )

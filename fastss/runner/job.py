@@ -1,0 +1,80 @@
+"""One model on one chunk of series: the unit of work that travels to a worker."""
+
+import time
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from fastss.errors import ModelError
+from fastss.models.base import Model, Prediction, Request
+from fastss.models.registry import model
+from fastss.models.wrapper import Competitor
+from fastss.panel import Panel
+from fastss.records import Forecasts
+
+
+@dataclass(frozen=True)
+class Slot:
+    """Where a job's forecasts belong: rows start..stop of one data set, for one model."""
+
+    dataset: int
+    model: int
+    start: int
+    stop: int
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    slot: Slot
+    forecasts: Forecasts
+    trace: str | None = None  # see Prediction
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    slot: Slot
+    competitor: Competitor
+    panel: Panel
+    request: Request
+
+    def __call__(self) -> Piece:
+        warm_up(self.competitor, self.request)
+        started = time.perf_counter()
+        found = self.competitor.predict(self.panel, self.request)
+        seconds = time.perf_counter() - started
+        failures = dict(sorted(found.failures.items()))
+        if failures and self.request.strict:
+            row, reason = next(iter(failures.items()))
+            message = f"{self.competitor.label} failed on series {self.panel.ids[row]!r}: {reason}"
+            raise ModelError(message, found.trace or "")
+        self._fall_back(found, list(failures))
+        forecasts = Forecasts(found.mean, found.lo, found.hi, failures, seconds)
+        return Piece(self.slot, forecasts, found.trace)
+
+    def _fall_back(self, found: Prediction, failed: list[int]) -> None:
+        """Failed series are scored all the same, so that failing never improves a rank."""
+        rows = np.array(failed, dtype=np.int64)
+        for name in "naive2", "naive":
+            if rows.size:
+                spare = model(name).predict(self.panel.take(rows), self.request)
+                for target, source in zip(found.matrices, spare.matrices, strict=True):
+                    target[rows] = source
+                rows = rows[list(spare.failures)]
+
+
+def warm_up(whole: Model, request: Request) -> None:
+    """Compile or load the kernels that this request needs, so that no clock counts that."""
+    if isinstance(whole, Competitor):
+        request = replace(request, season_length=whole.season_length or request.season_length)
+    elif whole.compiled:
+        _rehearse(whole, min(request.season_length, 24), request.level)
+    for part in whole.parts():
+        warm_up(part, request)
+
+
+@lru_cache(maxsize=256)
+def _rehearse(compiled: Model, m: int, level: float | None) -> None:
+    t = np.arange(4 * m + 20)
+    y = 100 + t + 30 * (t % m == 0) + np.sin(t * t)
+    compiled.predict(Panel.from_series([y], ["warm-up"]), Request(2, m, level))
