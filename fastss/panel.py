@@ -14,7 +14,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
-_ROWS = 4096
+_ROWS = 4096  # at a time, where an index for all would be large
+_PLAIN: Any = ["C_CONTIGUOUS", "WRITEABLE", "ALIGNED", "ENSUREARRAY"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,8 +28,8 @@ class Panel:
 
     def __post_init__(self) -> None:
         # A read-only or strided array would make Numba compile every kernel a second time.
-        object.__setattr__(self, "values", np.require(self.values, np.float64, "CWAE"))
-        object.__setattr__(self, "offsets", np.require(self.offsets, np.int64, "CWAE"))
+        object.__setattr__(self, "values", np.require(self.values, np.float64, _PLAIN))
+        object.__setattr__(self, "offsets", np.require(self.offsets, np.int64, _PLAIN))
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         return Panel, (self.values, self.offsets, self.ids)

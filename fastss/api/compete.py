@@ -69,7 +69,7 @@ def compete(
 
     given = {key: int(value) for key, value in shape.items() if value is not None} | reading
     given |= {"level": level, "baseline": baseline}
-    settings = {"data": describe(data), "models": {c.label: c.spec for c in field}}
+    settings: dict[str, Any] = {"data": describe(data), "models": {c.label: c.spec for c in field}}
     settings |= {key: value for key, value in given.items() if value is not None}
     truths = [truth_of(task) for task in tasks]
     work = [(t.train, Request(t.horizon, t.season_length, level, strict=strict)) for t in tasks]
@@ -91,7 +91,7 @@ def compete(
 
 def open_run(path: str | os.PathLike[str]) -> Result:
     """The result that `compete(..., out=path)` stored. It needs neither the data nor the models."""
-    from fastss.runner.stored import read_run
+    from fastss.runner.archive import read_run
 
     return announced(read_run(Path(path)))
 

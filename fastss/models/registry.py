@@ -62,7 +62,7 @@ def register(name: str, function: Any, **options: Any) -> None:
 
 
 def combine(models: Iterable[Any], how: str = "mean", **options: Any) -> Competitor:
-    """The mean or median of any models, as a model. `options` are `seasonal` and `season_length`."""
+    """The mean or median of any models, as a model. It takes `seasonal` and `season_length`."""
     one_of("combination", how, ("mean", "median"))
     members = tuple(map(model, [models] if isinstance(models, str) else models))
     if len(members) < 2:
@@ -73,7 +73,7 @@ def combine(models: Iterable[Any], how: str = "mean", **options: Any) -> Competi
 
 
 def lineup(models: Any) -> list[Competitor]:
-    """The models of a run, from one, a list, or a mapping (also within a list) of labels to them."""
+    """The models of a run, from one, a list, or a mapping (also within a list) from labels."""
     single = isinstance(models, str | Mapping) or not isinstance(models, Iterable)
     field = []
     for item in [models] if single else models:

@@ -12,23 +12,7 @@ from fastss.models.registry import model
 from fastss.models.wrapper import Competitor
 from fastss.panel import Panel
 from fastss.records import Forecasts
-
-
-@dataclass(frozen=True)
-class Slot:
-    """Where a job's forecasts belong: rows start..stop of one data set, for one model."""
-
-    dataset: int
-    model: int
-    start: int
-    stop: int
-
-
-@dataclass(frozen=True, eq=False)
-class Piece:
-    slot: Slot
-    forecasts: Forecasts
-    trace: str | None = None  # see Prediction
+from fastss.runner.pieces import Piece, Slot
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,21 +1,18 @@
 """Every model on every panel: plan the chunks, have them done, and put the pieces together."""
 
-import math
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from itertools import pairwise
 from typing import Protocol
-
-import numpy as np
 
 from fastss.errors import ModelError
 from fastss.models.base import Request
 from fastss.models.wrapper import Competitor
 from fastss.panel import Panel
 from fastss.records import Forecasts
-from fastss.runner.job import Job, Piece, Slot
+from fastss.runner.job import Job
+from fastss.runner.pieces import Piece, Slot, join, missing
 from fastss.runner.workers import finish
 
 # A model in Python may be very slow, so even a small panel is cut up for the workers.
@@ -56,39 +53,6 @@ def run(
             raise error
     joined = join(done)
     return [[joined[d, m] for m in range(len(competitors))] for d in range(len(work))]
-
-
-def join(pieces: Sequence[Piece]) -> dict[tuple[int, int], Forecasts]:
-    """Whole forecasts by data set and model, from pieces that cover them."""
-    groups = defaultdict(list)
-    for piece in sorted(pieces, key=lambda piece: piece.slot.start):
-        groups[piece.slot.dataset, piece.slot.model].append(piece)
-    return {key: _joined(group) for key, group in groups.items()}
-
-
-def _joined(pieces: list[Piece]) -> Forecasts:
-    parts = [piece.forecasts for piece in pieces]
-    mean, lo, hi = (
-        None
-        if getattr(parts[0], name) is None
-        else np.concatenate([getattr(p, name) for p in parts])
-        for name in ("mean", "lo", "hi")
-    )
-    failures = {
-        piece.slot.start + row: reason
-        for piece in pieces
-        for row, reason in piece.forecasts.failures.items()
-    }
-    return Forecasts(np.asarray(mean), lo, hi, failures, math.fsum(part.seconds for part in parts))
-
-
-def missing(rows: int, slots: Sequence[Slot]) -> list[tuple[int, int]]:
-    """The ranges of rows that these slots leave uncovered."""
-    covered = sorted((slot.start, slot.stop) for slot in slots)
-    ends = [0, *(edge for span in covered for edge in span), rows]
-    return [
-        (start, stop) for start, stop in zip(ends[::2], ends[1::2], strict=True) if start < stop
-    ]
 
 
 def _plan(

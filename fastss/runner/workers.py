@@ -8,7 +8,8 @@ from pickle import PicklingError
 from warnings import catch_warnings, filterwarnings
 
 from fastss.errors import InputError, ModelError
-from fastss.runner.job import Job, Piece, warm_up
+from fastss.runner.job import Job, warm_up
+from fastss.runner.pieces import Piece
 
 
 def check_workers(n_jobs: object) -> None:

@@ -56,7 +56,7 @@ def per_series(
 
 
 def scored_series(truth: Truth, metric: str) -> Mask:
-    return scorable(truth, metric).reshape(-1, truth.windows).any(axis=1)
+    return scorable(truth, metric).reshape(-1, truth.windows).sum(axis=1) > 0
 
 
 def _cells(truth: Truth, forecasts: Forecasts, metric: str, level: float) -> Floats:

@@ -82,8 +82,8 @@ def left_out_notes(run: Run) -> list[str]:
             )
         if flat := counts["mase"] - counts["smape"]:
             notes.append(
-                f"{truth.name}: {flat} of {len(truth.ids)} {unit} left out of MASE, for every model "
-                "(the training part is flat or no longer than a season, so there is no scale)"
+                f"{truth.name}: {flat} of {len(truth.ids)} {unit} left out of MASE, for every "
+                "model (the training part is flat or no longer than a season, so there is no scale)"
             )
     return notes
 
