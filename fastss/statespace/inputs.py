@@ -1,0 +1,108 @@
+"""A user's matrices and series, checked and put in the form that the kernels take."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fastss.errors import InputError
+from fastss.kernels.general_system import factor
+from fastss.panel import Floats, _numbers
+
+NO_ROWS, NO_MATRICES = np.empty((0, 0)), np.empty((0, 0, 0))  # outputs that are not wanted
+_DOUBLINGS = 40  # enough for any root that rounding can tell from a unit root
+
+
+def series(y: ArrayLike) -> Floats:
+    """A read-only view, so that no series is copied and the kernels compile once."""
+    values = np.ascontiguousarray(_numbers(y, "y")).view()
+    values.setflags(write=False)
+    if not values.size:
+        raise InputError("y is empty: give at least one value, which may be missing")
+    return values
+
+
+def not_finite(y: Floats | None = None) -> InputError:
+    """Why a recursion left the finite numbers. Looking only then keeps the usual path quick."""
+    if y is not None and np.isinf(y).any():
+        return InputError(
+            f"y is infinite at position {np.isinf(y).argmax() + 1} (counting from 1): "
+            "correct the value, or mark it as missing"
+        )
+    return InputError("the states overflow: check that transition is not explosive, or rescale y")
+
+
+def real(name: str, value: Any) -> Floats:
+    try:
+        array = np.array(value, order="C")
+        if value is not None and array.dtype.kind in "fiubO":
+            return array.astype(np.float64, copy=False)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{name} must be a real number, or an array of them with rows of equal length")
+
+
+def square(name: str, value: Any) -> Floats:
+    array = real(name, value)
+    if array.size == 1:
+        return array.reshape(1, 1)
+    if array.ndim != 2 or not 0 < array.shape[0] == array.shape[1]:
+        raise InputError(f"{name} must be a number or a square matrix, not of shape {array.shape}")
+    return array
+
+
+def shaped(name: str, value: Any, shape: tuple[int, ...], timed: bool = False) -> Floats:
+    """With `timed`, time is the first axis of the result, of length 1 for a constant."""
+    array = real(name, value)
+    if array.shape == shape:
+        return array[None] if timed else array
+    if max(shape, default=1) == 1 and array.size:  # with one state, axes of length 1 are optional
+        if array.size == 1 or (timed and array.size == len(array)):
+            return array.reshape((-1, *shape) if timed else shape)
+    elif timed and array.shape[1:] == shape and array.size:
+        return array
+    wanted = f"of shape {shape}, to match transition" if shape else "a number"
+    if timed:
+        wanted += f", or of shape {(0, *shape)} to vary over n times".replace("(0", "(n")
+    raise InputError(f"{name} must be {wanted}, not of shape {array.shape}")
+
+
+def finite(name: str, array: Floats) -> None:
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} holds NaN or infinity: only y may have missing values")
+
+
+def root(name: str, cov: Floats) -> Floats:
+    """Square roots of covariance matrices that are stacked along time."""
+    roots = np.zeros(cov.shape)
+    t = factor(cov, roots)
+    if t < 0:
+        return roots
+    finite(name, cov)
+    where = f"{name}[{t}]" if len(cov) > 1 else name
+    if (lowest := cov[t].diagonal().min()) < 0:
+        raise InputError(f"{where} has the negative variance {lowest:g}: it must be 0 or more")
+    if not np.allclose(cov[t], cov[t].T, rtol=1e-9, atol=0):
+        raise InputError(f"{where} is not symmetric: a covariance matrix must equal its transpose")
+    raise InputError(
+        f"{where} is not positive semi-definite: its covariances are too large for its variances"
+    )
+
+
+def stationary(transition: Floats, intercept: Floats, noise: Floats) -> tuple[Floats, Floats]:
+    """The mean Σ Gᵏ c and a root of the covariance Σ Gᵏ W Gᵏ', doubling the terms on each pass."""
+    finite("transition", transition)
+    finite("intercept", intercept)
+    power, mean, cov = transition, intercept, noise @ noise.T
+    with np.errstate(over="ignore", invalid="ignore"):
+        for _ in range(_DOUBLINGS):
+            if np.abs(power).max() < 1e-30:
+                roots = np.zeros((1, *cov.shape))
+                factor(cov[None], roots)
+                return mean, roots[0]
+            spread = power @ cov @ power.T
+            power, mean, cov = power @ power, mean + power @ mean, cov + (spread + spread.T) / 2
+    raise InputError(
+        "a stationary start needs every eigenvalue of transition below 1 in modulus, but one is "
+        f"{np.abs(np.linalg.eigvals(transition)).max():.6g}: leave initial_cov out to start diffuse"
+    )
