@@ -58,7 +58,7 @@ _NUMBER = re.compile(
     re.IGNORECASE,
 )
 _DATE = re.compile(
-    r"(\d{1,4}([-/.])\d{1,2}\2(\d{4}|\d\d?)|\d{4}[-/]\d\d?|\d\d?[-/]\d{4})([t ,]+\d\d?:\d\d.*)?"
+    r"(\d{1,4}([-/.])\d{1,2}\2(\d{4}|\d\d?)|\d{4}[-/ ]\d\d?|\d\d?[-/]\d{4})([t ,]+\d\d?:\d\d.*)?"
     r"|\d{4}[-/ ]?[qmw]\d\d?|q[1-4][-/ ]?\d{4}|\d{4}年\d\d?月(\d\d?日)?"
 )
 
@@ -83,7 +83,9 @@ def kind_of(cell: Any) -> Kind:
             return "empty"
         if isinstance(cell, date | pd.Period | np.datetime64):
             return "date"
-        return "number" if isinstance(cell, Real | Decimal) else "text"
+        return (
+            "number" if isinstance(cell, Real | Decimal) and not isinstance(cell, bool) else "text"
+        )
     text = cell.strip().casefold()
     if text in MISSING:
         return "empty"

@@ -1,7 +1,7 @@
 """Times as people write them. A column is read as a whole, each distinct cell once."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta, timezone
 from itertools import pairwise
 
@@ -24,6 +24,7 @@ _PARTS = (
 )
 _FILLERS = re.compile(r"(?<=\d)(st|nd|rd|th)\b|^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|[年月日]")
 _SHORT_YEARS = {f"{year % 100:02}": year for year in range(1940, 2040)}
+_MONTHLY_GAPS = {*range(28, 32), *range(89, 93), 365, 366}  # days in a month, quarter or year
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -37,6 +38,8 @@ def parse_stamps(
         return cells
     if cells.dtype.kind == "M":
         return pd.DatetimeIndex(cells)
+    if cells.dtype.kind == "i":
+        return _from_whole(cells.to_numpy(np.int64), key(header), notes)
     texts = [text_of(cell).casefold() for cell in cells.tolist()]
     if "" in texts:
         raise refuse(texts.index(""), "the time is empty: fill it in, or delete the row")
@@ -66,24 +69,31 @@ def in_zone(stamps: pd.Index, zone: str, repeated: np.ndarray) -> pd.DatetimeInd
 
 def _from_whole(numbers: Ints, header: str, notes: list[str]) -> pd.Index:
     """Whole numbers count periods, unless they are dates in disguise."""
+    for reading, wall in _disguised(numbers, header):
+        dates = pd.DatetimeIndex(wall.astype("M8[us]"))
+        notes.append(f"the time {numbers[0]} is read as {reading}: {dates[0].date()}")
+        return dates
+    return pd.Index(numbers, dtype=np.int64)
+
+
+def _disguised(numbers: Ints, header: str) -> Iterator[tuple[str, Ints]]:
     low, high = numbers.min(), numbers.max()
-    stamps, reading = None, ""
-    for scale, spelling in ((100, "{}w{}" if "week" in header else "{}m{}"), (10_000, "{}-{}-{}")):
-        if 1800 * scale < low and high < 2200 * scale:
-            digits = map(str, numbers)
-            days = [_day(spelling.format(d[:4], d[4:6], d[6:]), "ymd") for d in digits]
+    for reading, scale, spelling, possible in (
+        ("year and month", 100, "{}m{}", "week" not in header),
+        ("year and week", 100, "{}w{}", "week" in header or low // 100 < high // 100),
+        ("year, month and day", 10_000, "{}-{}-{}", True),
+    ):
+        if possible and 1800 * scale < low and high < 2200 * scale:
+            days = [_day(spelling.format(d[:4], d[4:6], d[6:]), "ymd") for d in map(str, numbers)]
             if None not in days:
-                stamps, reading = np.array(days) * DAY, "digits of a date"
-    if header in ("date", "datum", "fecha", "month") and low > 10_000 and high < 80_000:
-        stamps, reading = (numbers - 25_569) * DAY, "a spreadsheet's day number"
-    for scale, unit in ((1, "seconds"), (1000, "milliseconds")):
+                yield reading, np.array(days) * DAY
+    if low > 10_000 and high < 80_000:
+        gaps = set(np.diff(np.unique(numbers)).tolist())
+        if header in ("date", "datum", "fecha") or (len(gaps) > 1 and gaps <= _MONTHLY_GAPS):
+            yield "a spreadsheet's day number", (numbers - 25_569) * DAY
+    for unit, scale in (("seconds", 1), ("milliseconds", 1000)):
         if 10**8 * scale < low and high < 5 * 10**9 * scale and header not in ("t", "period"):
-            stamps, reading = numbers * (SECOND // scale), f"{unit} since 1970"
-    if stamps is None:
-        return pd.Index(numbers, dtype=np.int64)
-    dates = pd.DatetimeIndex(stamps.astype("M8[us]"))
-    notes.append(f"the time {numbers[0]} is read as {reading}: {dates[0].date()}")
-    return dates
+            yield f"{unit} since 1970", numbers * (SECOND // scale)
 
 
 def _from_text(texts: list[str], refuse: Refuse, order: str | None, notes: list[str]) -> pd.Index:

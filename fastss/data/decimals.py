@@ -23,23 +23,24 @@ _CURRENCY = "$€£¥"
 
 def read_numbers(table: Table, columns: Sequence[int], decimal: str | None) -> Floats:
     """One row of numbers for each column. Their text is read together, under one decimal mark."""
-    values = np.empty((len(columns), len(table.rows)))
-    written, texts = [], []
-    for at, column in enumerate(columns):
-        values[at], text = _split(table.columns[column])
-        if text is not None:
-            written.append(at)
-            texts += text.cast(pa.large_string()).chunks
+    parts = [_split(table.columns[column]) for column in columns]
+    written = [at for at, (_, text) in enumerate(parts) if text is not None]
+    chunks = [c.cast(pa.string()) for _, text in parts if text is not None for c in text.chunks]
 
     def refuse(place: int, message: str) -> InputError:
         at, row = divmod(place, len(table.rows))
         return table.cell_error(row, columns[written[at]], message)
 
-    if written:
-        cells = pa.chunked_array(texts, pa.large_string())
-        parsed = parse_numbers(cells, refuse, decimal, table.delimiter, table.notes)
-        for at, row in zip(written, parsed.reshape(len(written), -1), strict=True):
-            np.copyto(values[at], row, where=~np.isnan(row))
+    cells = pa.chunked_array(chunks, pa.string())
+    parsed = parse_numbers(cells, refuse, decimal, table.delimiter, table.notes)
+    parsed = parsed.reshape(len(written), len(table.rows))
+    if all(typed is None for typed, _ in parts):
+        return parsed
+    values = np.full((len(columns), len(table.rows)), np.nan)
+    values[written] = parsed
+    for row, (typed, _) in zip(values, parts, strict=True):
+        if typed is not None:
+            np.copyto(row, typed, where=np.isnan(row))
     return values
 
 
@@ -51,8 +52,11 @@ def parse_numbers(
     notes: list[str] | None = None,
 ) -> Floats:
     notes = [] if notes is None else notes
+    if not len(cells):
+        return np.empty(0)
     if decimal == "." or (decimal is None and (delimiter == "," or _shows_point(cells[:1000]))):
-        plain = pc.if_else(pc.is_in(cells, pa.array(["", "NA", "?"])), None, cells)
+        missing = pc.is_in(cells, pa.array(["", "NA", "?"]))
+        plain = pc.if_else(missing, None, cells) if pc.any(missing).as_py() else cells
         try:
             plain[:1000].cast(pa.float64())  # fails early: a failing cast is slow
             return plain.cast(pa.float64()).to_numpy()
@@ -63,12 +67,10 @@ def parse_numbers(
     mark = max(fits, key=lambda mark: fits[mark].sum())
     if not fits[mark].all():
         place = int(np.argmin(fits[mark]))
-        with_mark = f" with the decimal mark {mark!r}" if decimal or fits[","][place] else ""
-        raise refuse(
-            place,
-            f"{cells[place].as_py()[:40]!r} is not a number{with_mark}: "
-            "correct it, or leave the cell empty if the value is missing",
-        )
+        problem = "is not a number: correct it, or leave the cell empty if the value is missing"
+        if _matches(tidy[place : place + 1], _pattern(_other(mark)))[0]:
+            problem = f"does not fit the decimal mark {mark!r}: correct it, or {flag('decimal')}"
+        raise refuse(place, f"{cells[place].as_py()[:40]!r} {problem}")
     if decimal is None and fits["."].all() and fits[","].all():
         _check_one_reading(tidy, refuse, delimiter, notes)
     elif decimal is None and mark == ",":
@@ -77,13 +79,13 @@ def parse_numbers(
     return pc.replace_substring(tidy, mark, ".").cast(pa.float64()).to_numpy()
 
 
-def _split(column: pd.Series) -> tuple[Floats | float, pa.ChunkedArray | None]:
+def _split(column: pd.Series) -> tuple[Floats | None, pa.ChunkedArray | None]:
     """The cells that are numbers already, and the text of the others."""
     if column.dtype.kind in "iufb":
         return column.to_numpy(dtype=np.float64, na_value=np.nan), None
     if column.dtype != object and pd.api.types.is_string_dtype(column.dtype):
         text = pa.array(column.array)
-        return np.nan, text if isinstance(text, pa.ChunkedArray) else pa.chunked_array([text])
+        return None, text if isinstance(text, pa.ChunkedArray) else pa.chunked_array([text])
     cells = column.to_numpy(dtype=object)
     typed = np.array([isinstance(c, Real | Decimal) and not isinstance(c, bool) for c in cells])
     text = [None if skip else str(c) for c, skip in zip(cells, typed | pd.isna(cells), strict=True)]

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from fastss.data.cells import kind_of
+from fastss.data.cells import commonest, kind_of
 from fastss.data.options import ReadOptions, flag
 from fastss.data.table import SAMPLE_ROWS, Table, find_header, from_sheet
 from fastss.errors import InputError
@@ -41,14 +41,21 @@ def read_delimited(data: bytes, name: str, options: ReadOptions) -> Table:
     notes = [f"cells are separated by {delimiter!r}"] if delimiter != "," and width > 1 else []
     if width == 1:  # a lone empty cell is quoted, to tell it from an empty line
         data = data[:offset] + re.sub(rb'(?m)^""(?=\r?$)', b"NA", data[offset:])
+    types = [_cell_type(sample[start : start + 10], at) for at in range(width)]
     padded = delimiter == " " or any(f'{delimiter} "' in line for line in lines)
+    quotes = data.count(b'"', offset) if data.find(b'"', offset) >= 0 else 0
     columns = None
-    if not padded and (b'"' not in data or data.count(b'"') % 2 == 0):
-        columns = _parse(pa.py_buffer(data)[offset:], delimiter, width)
+    short: list[int] = []
+    if not padded and quotes % 2 == 0:
+        columns = _parse(pa.py_buffer(data)[offset:], delimiter, types, quoted=quotes > 0)
     if columns is None:
-        even = _evened(data[offset:], name, delimiter, width, start, notes)
-        columns = _parse(pa.py_buffer(even), delimiter, width) or []
+        even, short = _evened(data[offset:], name, delimiter, width, start)
+        columns = _parse(pa.py_buffer(even), delimiter, types, quoted=True) or []
     table = from_sheet(name, sample, header, start, columns)
+    if short == [table.rows[-1]] and data[-1] not in b"\r\n" and options.layout != "rows":
+        raise InputError(f"{name} is cut off in row {short[0]}: complete or delete that row")
+    if short:
+        notes.append(f"short rows, filled with empty cells: {len(short)}, from row {short[0]}")
     table.delimiter = delimiter
     table.notes += notes
     return table
@@ -89,31 +96,44 @@ def _find_delimiter(lines: list[str], name: str, options: ReadOptions) -> str:
     return ";"
 
 
-def _parse(data: pa.Buffer, delimiter: str, width: int) -> list[pd.Series] | None:
+def _cell_type(rows: list[list[str]], column: int) -> pa.DataType:
+    """Ids and dates repeat, so each is best stored once."""
+    kind = commonest(kind_of(row[column]) for row in rows if column < len(row))
+    return pa.dictionary(pa.int32(), pa.string()) if kind in ("text", "date") else pa.string()
+
+
+def _parse(
+    data: pa.Buffer, delimiter: str, types: list[pa.DataType], quoted: bool
+) -> list[pd.Series] | None:
     """The columns, unless some row has another width."""
-    names = [str(at) for at in range(width)]
-    if not names:
+    if not types:
         return []
+    names = {str(at): kind for at, kind in enumerate(types)}
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(data),
-            pyarrow.csv.ReadOptions(column_names=names, block_size=max(2**22, 2**10 * width)),
+            pyarrow.csv.ReadOptions(
+                column_names=list(names), block_size=2**21 + 2**10 * len(names)
+            ),
             pyarrow.csv.ParseOptions(
-                delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False
+                delimiter=delimiter, newlines_in_values=quoted, ignore_empty_lines=False
             ),
-            pyarrow.csv.ConvertOptions(
-                check_utf8=False, column_types=dict.fromkeys(names, pa.string())
-            ),
+            pyarrow.csv.ConvertOptions(check_utf8=False, column_types=names),
         )
     except pa.ArrowInvalid:
         return None
-    return [pd.Series(pd.arrays.ArrowExtensionArray(cells), copy=False) for cells in table.columns]
+    return [
+        pd.Series(pd.arrays.ArrowExtensionArray(cells), copy=False)
+        if cells.type == pa.string()
+        else cells.to_pandas()
+        for cells in table.columns
+    ]
 
 
 def _evened(
-    data: bytes, name: str, delimiter: str, width: int, start: int, notes: list[str]
-) -> bytes:
-    """The slow way, for ragged or loosely quoted text: the same rows, all of one width."""
+    data: bytes, name: str, delimiter: str, width: int, start: int
+) -> tuple[bytes, list[int]]:
+    """The slow way, for ragged or loosely quoted text: rows of one width, and which were short."""
     text = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")
     lines = (line.rstrip(" \r\n") + "\n" for line in text)
     even = io.StringIO()
@@ -134,8 +154,4 @@ def _evened(
         raise InputError(
             f"{name}: row {number + 1} is damaged ({error}): mend its quotes"
         ) from None
-    if short == [number] and not data.endswith((b"\n", b"\r")):
-        raise InputError(f"{name} is cut off in row {number}: complete or delete that row")
-    if short:
-        notes.append(f"{len(short)} short rows, from row {short[0]}, were filled with empty cells")
-    return even.getvalue().encode()
+    return even.getvalue().encode(), short

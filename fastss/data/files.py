@@ -22,8 +22,11 @@ _DAMAGE = (OSError, EOFError, lzma.LZMAError, zlib.error, zipfile.BadZipFile)
 _DAMAGE_IN_ZIP = (RuntimeError, NotImplementedError, UnicodeError, ValueError)
 
 
-def blocks(path: Path) -> Generator[bytes, None, None]:
-    """The content in blocks. Compression is told from the content, not from the name."""
+def blocks(path: Path, whole: bool = False) -> Generator[bytes, None, None]:
+    """The content in blocks; in one, if `whole` and the file is plain.
+
+    Compression is told from the content, not from the name.
+    """
     with ExitStack() as stack:
         try:
             file = stack.enter_context(path.open("rb"))
@@ -31,7 +34,8 @@ def blocks(path: Path) -> Generator[bytes, None, None]:
             raise InputError(f"cannot open {path}: {error.strerror}; check the path") from None
         try:
             stream, size = _unpacked(file, path, stack), 0
-            while block := stream.read(BLOCK_BYTES):
+            step = path.stat().st_size if whole and stream is file else 0
+            while block := stream.read(max(step - size, BLOCK_BYTES)):
                 check_size(size := size + len(block), path)
                 yield block
         except InputError:

@@ -1,6 +1,8 @@
 """From a table to its series, in each of the three layouts."""
 
+from collections import Counter
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -49,7 +51,7 @@ def read_times(
         seen = pd.Index(codes if series is None else series * len(stamps) + codes)
         codes, stamps = pd.factorize(in_zone(stamps[codes], options.timezone, seen.duplicated()))
     ranks, stamps = pd.factorize(stamps, sort=True)
-    return ranks[codes], stamps
+    return ranks.astype(np.int32)[codes], stamps
 
 
 def _long(table: Table, roles: Roles, values: Floats, options: ReadOptions) -> Dataset:
@@ -59,15 +61,20 @@ def _long(table: Table, roles: Roles, values: Floats, options: ReadOptions) -> D
     except TypeError:
         by_name = sorted(range(len(ids)), key=lambda at: repr(ids[at]))
     series, ids = np.argsort(by_name)[series], [ids[at] for at in by_name]
+    if not table.typed:
+        _note_lookalikes(ids, table.notes)
     lengths = np.bincount(series)
     if not roles.times:
         panel = Panel.from_lengths(values[0][np.argsort(series, kind="stable")], lengths, ids)
         return undated(table.name, panel, options.frequency, table.notes)
     times, stamps = read_times(table, roles.times, options, series)
     table.columns = []  # the text is the larger part of the memory
-    places, y = series * len(stamps) + times, values[0]
-    if (places[1:] < places[:-1]).any():
-        order = np.argsort(places, kind="stable")
+    places, y = series, values[0]
+    places *= len(stamps)
+    places += times
+    if falls := np.count_nonzero(places[1:] < places[:-1]):
+        # A merge sort is the faster on long rising runs, and the slower on shuffled rows.
+        order = np.argsort(places, kind="stable" if 10 * falls < len(places) else None)
         times, y = times[order], y[order]
     seen = Observations(table.name, ids, np.append(0, np.cumsum(lengths)), times, stamps, y)
     return dated(seen, options.frequency, table.notes)
@@ -158,11 +165,20 @@ def _read_ids(table: Table, roles: Roles) -> tuple[Ints, list[Any]]:
     return codes, cells.to_numpy(dtype=object).tolist()
 
 
+def _note_lookalikes(ids: list[str], notes: list[str]) -> None:
+    """One mistyped cell would split a series in two."""
+    plain = [normalize("NFKC", name).casefold() for name in ids]
+    if len(set(plain)) < len(ids):
+        twin = Counter(plain).most_common(1)[0][0]
+        first, second, *_ = (name for name, its in zip(ids, plain, strict=True) if its == twin)
+        notes.append(f"the ids {first!r} and {second!r} look alike, but are read as two series")
+
+
 def _paired(
     first: tuple[Ints, pd.Index], second: tuple[Ints, pd.Index]
 ) -> tuple[Ints, list[tuple[Any, Any]]]:
     """Two coded columns as codes into their distinct pairs of cells."""
-    codes, pairs = pd.factorize(first[0] * len(second[1]) + second[0])
+    codes, pairs = pd.factorize(first[0].astype(np.int64) * len(second[1]) + second[0])
     left, right = np.divmod(pairs, len(second[1]))
     return codes, list(zip(first[1][left], second[1][right], strict=True))
 

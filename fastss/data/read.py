@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -35,7 +35,7 @@ def read(source: Any, **options: Any) -> Dataset:
     """The series in `source`. The options are the fields of `ReadOptions`."""
     settings = ReadOptions.from_keywords(options)
     if isinstance(source, str | os.PathLike):
-        path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path's raises for ~nobody)
+        path = _path(source)
         name = Path(path.stem).stem if path.suffix.lower() in _PACKED else path.stem
         return replace(_read_file(path, settings), name=name)
     if is_frame(source):
@@ -59,14 +59,13 @@ def read_frame(source: Any, **options: Any) -> pd.DataFrame:
     """
     settings = ReadOptions.from_keywords(options)
     if isinstance(source, str | os.PathLike):
-        path = Path(source)
-        table = _open(path, settings)
+        table = _open(_path(source), settings)
     elif is_frame(source):
         table = from_frame(source)
     else:
         raise InputError(f"cannot read a {type(source).__name__}: pass a path or a data frame")
     if not isinstance(table, Table):
-        raise InputError(f"{path.name} is not a table: pass a CSV, Excel or Parquet file")
+        raise InputError(f"{table.name} is not a table: pass a CSV, Excel or Parquet file")
     every = range(len(table.columns))
     keys = chosen(table, "id_col", settings.id_col) + chosen(table, "time_col", settings.time_col)
     keys += named(table, every, [set().union(*ID_NAMES, *TIME_NAMES)])
@@ -77,17 +76,21 @@ def read_frame(source: Any, **options: Any) -> pd.DataFrame:
         columns[at] = cells.take(codes).array
     frame = pd.DataFrame({at: columns[at] for at in every}, index=table.rows)
     frame.columns = [text_of(header) or table.label(at) for at, header in enumerate(table.headers)]
-    frame.attrs["notes"] = tuple(table.notes)
+    frame.attrs = {"name": table.name, "notes": tuple(table.notes)}
     return frame
 
 
 def parse_times(column: pd.Series, **options: Any) -> pd.Index:
     """A column of `read_frame` as the stamps that `read` would give it, one for each row."""
-    column = pd.Series(column)
+    column = column if isinstance(column, pd.Series) else pd.Series(column)
     header = "time" if column.name is None else column.name
-    table = Table("times", [header], [column], column.index, typed=True)
+    table = Table(column.attrs.get("name", "data"), [header], [column], column.index, typed=True)
     codes, stamps = read_times(table, [0], ReadOptions.from_keywords(options))
     return stamps[codes]
+
+
+def _path(source: str | os.PathLike[str]) -> Path:
+    return Path(os.path.expanduser(source))  # noqa: PTH111 (Path's own raises for ~nobody)
 
 
 def _read_file(path: Path, options: ReadOptions) -> Dataset:
@@ -97,15 +100,16 @@ def _read_file(path: Path, options: ReadOptions) -> Dataset:
         with closing(blocks(path)) as content:
             official = m4_layout.is_official(next(content, b""))
         if official:
-            note = "rows layout, as in the M4 files"
-            return undated(path.name, m4_layout.read_rows(path), options.frequency, [note])
+            with suppress(InputError):  # the general reader knows more dialects, or names the fault
+                panel = m4_layout.read_rows(path)
+                return undated(path.name, panel, options.frequency, ["rows layout, as in M4"])
     opened = _open(path, options)
     return to_dataset(opened, options) if isinstance(opened, Table) else opened
 
 
 def _open(path: Path, options: ReadOptions) -> Table | Dataset:
     """The format is told from the content. A .tsf file is no table, and comes as its series."""
-    data = b"".join(blocks(path))
+    data = b"".join(blocks(path, whole=True))
     if data.startswith(b"PAR1"):
         return read_parquet(data, path)
     if data.startswith(_WORKBOOK_STARTS):

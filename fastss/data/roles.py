@@ -48,6 +48,8 @@ def find_roles(table: Table, options: ReadOptions) -> Roles:
                 others, periods = free[:first], free[first:]
             ids = ids or _id_columns(table, others, []) or others[:1]
             return _told(table, Roles("rows", ids, [], values or periods))
+    if len(table.columns) == 1 and free:
+        return Roles("wide", [], [], free)
     times = times or _time_columns(table, free, options)
     free = [at for at in free if at not in times]
     if layout != "wide":
@@ -165,8 +167,6 @@ def _time_columns(table: Table, free: list[int], options: ReadOptions) -> list[i
 
 
 def _id_columns(table: Table, free: list[int], times: list[int]) -> list[int]:
-    if len(table.columns) == 1:
-        return []
     if sure := named(table, free, ID_NAMES[:2]):
         found = sure
     else:
@@ -188,16 +188,26 @@ def _id_columns(table: Table, free: list[int], times: list[int]) -> list[int]:
 
 
 def _is_remark(table: Table, column: int, times: list[int]) -> bool:
-    """Where no time is repeated, text names series only if each name fills one run of rows."""
+    """Where no time is repeated, text names series only if each name fills one run of rows,
+    beside one column of numbers.
+    """
     if len(times) != 1 or len(table.distinct(times[0])[1]) < len(table.rows):
         return False
+    if sum(kind == "number" for at, kind in enumerate(table.kinds) if at not in times) > 1:
+        return True
     codes, cells = table.distinct(column)
     runs = 1 + int(np.count_nonzero(np.diff(codes)))
     return runs > len(cells) or 2 * runs > len(codes) or not all(map(text_of, cells))
 
 
+def _has_number(table: Table, column: int) -> bool:
+    return "number" in map(kind_of, table.distinct(column)[1][:1000])
+
+
 def _value_columns(table: Table, free: list[int], times: list[int], layout: str) -> list[int]:
     numbers = [at for at in free if table.kinds[at] == "number"]
+    if layout == "wide":  # a series that is mostly text must be refused, not left out
+        numbers = [at for at in free if table.kinds[at] == "number" or _has_number(table, at)]
     if layout == "long" or named(table, times, TIME_NAMES[:1]):
         numbers = named(table, free, VALUE_NAMES) or numbers
     # With nothing else left, the one column is meant: reading it names the cell at fault.

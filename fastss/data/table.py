@@ -50,18 +50,20 @@ class Table:
         self.rows = self.rows[rows]
 
     def distinct(self, column: int) -> tuple[Ints, pd.Index]:
-        """A column as codes into its distinct cells, so that each is looked at once."""
+        """A column as codes, of any width, into its distinct cells: each is looked at once."""
         try:
-            codes, cells = pd.factorize(self.columns[column], use_na_sentinel=False)
+            codes, cells = _factorized(self.columns[column])
         except (TypeError, NotImplementedError):
             raise self.error(f"column {self.label(column)!r} must hold one value a cell") from None
-        if isinstance(cells, pd.CategoricalIndex):
-            cells = pd.Index(cells.tolist(), tupleize_cols=False)
         if self.typed:
             return codes, cells
-        texts = [normalize("NFC", text_of(cell)) for cell in cells.to_numpy(dtype=object)]
-        merged, cells = pd.factorize(pd.Index(texts, dtype=object))
-        return (codes if len(cells) == len(texts) else merged[codes]), cells
+        written = cells.to_numpy(dtype=object).tolist()
+        texts = [normalize("NFC", text_of(cell)) for cell in written]
+        cells = pd.Index(texts, dtype=object)
+        if texts != written:  # tidying may have made some equal
+            merged, cells = pd.factorize(cells)
+            codes = merged[codes]
+        return codes, cells
 
 
 def check_unique(name: str, ids: Sequence[Any]) -> None:
@@ -93,10 +95,11 @@ def find_header(sample: list[list[Any]]) -> tuple[int | None, int]:
         corner = text_of(sample[at][used[0]]) if used[0] < len(sample[at]) else ""
         return not (key(corner) in KNOWN_NAMES | {""} or are_years(filled[at][1:])) or not used[1:]
 
-    def rank(at: int) -> tuple[int, int, int]:
+    def rank(at: int) -> tuple[int, int, bool, int]:
         # The first column's name is often left out, and a title fills that column alone.
         names = sum(bool(text_of(cell)) for cell in sample[at][used[0] + bool(used[1:]) :])
-        return names, known[at], sum(not row for row in filled[:at])
+        comment = "".join(filled[at]).startswith("#")
+        return names, known[at], not comment, sum(not row for row in filled[:at])
 
     first = next(filter(is_record, range(len(sample))), len(sample))
     above = [at for at in range(first) if ("date", "date") not in pairs[at] and rank(at)[0]]
@@ -125,9 +128,22 @@ def from_sheet(
     if footnotes := _footnotes(table):
         skipped += list(table.rows[-footnotes:])
         table.keep(slice(-footnotes))
+    if header is None:
+        table.notes.append("no header: the first row is read as data")
     if skipped:
         table.notes.append(f"skipped as titles or remarks: row {', '.join(map(str, skipped))}")
     return table
+
+
+def _factorized(column: pd.Series) -> tuple[Ints, pd.Index]:
+    if not isinstance(column.dtype, pd.CategoricalDtype):
+        return pd.factorize(column, use_na_sentinel=False)
+    codes, cells = column.array.codes, column.cat.categories
+    used = np.zeros(len(cells) + 1, dtype=bool)
+    used[codes] = True  # the code of a missing cell is -1
+    if used[-1]:
+        return pd.factorize(column.astype(object), use_na_sentinel=False)
+    return (codes, cells) if used[:-1].all() else ((np.cumsum(used) - 1)[codes], cells[used[:-1]])
 
 
 def _footnotes(table: Table) -> int:
@@ -146,8 +162,13 @@ def _blank_rows(columns: Sequence[pd.Series]) -> Mask:
     blank = np.ones(len(columns[0]), dtype=bool)
     for column in columns:
         cells = column if blank.all() else column.iloc[blank]
-        texts = cells.map(text_of) if cells.dtype == object else cells.str.strip()
-        blank[blank] = (texts == "").to_numpy(dtype=bool, na_value=True)
+        if isinstance(cells.dtype, pd.CategoricalDtype):
+            found = np.asarray(cells.cat.categories.str.strip() == "")
+            found = found[cells.array.codes] if found.any() else False
+        else:
+            texts = cells.map(text_of) if cells.dtype == object else cells.str.strip()
+            found = (texts == "").to_numpy(dtype=bool, na_value=True)
+        blank[blank] = found
         if not blank.any():
             break
     return blank

@@ -62,7 +62,9 @@ class Observations:
 def dated(seen: Observations, frequency: str | None, notes: list[str]) -> Dataset:
     lengths = np.diff(seen.offsets)
     # Few distinct pairs of neighbouring times occur, however many rows there are.
-    pairs = seen.times[:-1] * len(seen.stamps) + seen.times[1:]
+    wide_enough = np.int32 if len(seen.stamps) < 2**15 else np.int64
+    pairs = np.multiply(seen.times[:-1], len(seen.stamps), dtype=wide_enough)
+    pairs += seen.times[1:]
     pairs[seen.offsets[1:-1] - 1] = -1
     counted = pd.Series(pairs, copy=False).value_counts(sort=False).drop(-1, errors="ignore")
     distinct, counts = counted.index.to_numpy(), counted.to_numpy()
@@ -84,7 +86,7 @@ def dated(seen: Observations, frequency: str | None, notes: list[str]) -> Datase
         raise seen.refuse(
             first_of(spacing.misfits),
             f"goes from {{}} to {{}}, but the data are {spacing.frequency}",
-            f"correct the time, or pass {flag('frequency')}; 'none' takes the values as they come",
+            f"correct the time, or pass {flag('frequency')}: none takes the values as they come",
         )
     step, firsts = spacing.frequency.step, seen.times[seen.offsets[:-1]]
     values = seen.values

@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,7 @@ def read_workbook(data: bytes, path: Path, sheet: str | int | None) -> Table:
     if len(names) != 1:
         listed = ", ".join(map(repr, names))
         raise InputError(f"{path.name} has data on the sheets {listed}: pass {flag('sheet')}")
-    rows = sheets[names[0]]
+    rows = [[_without_drift(cell) for cell in row] for row in sheets[names[0]]]
     header, start = find_header(rows[:SAMPLE_ROWS])
     columns = [pd.Series(cells, dtype=object) for cells in zip(*rows[start:], strict=True)]
     table = from_sheet(path.name, rows, header, start, columns)
@@ -52,6 +53,13 @@ def _sheets(book: CalamineWorkbook, sheet: str | int | None) -> dict[str, list[l
             raise unknown("sheet", sheet, book.sheet_names)
         names = [choices[str(sheet).casefold()]]
     return {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+
+
+def _without_drift(cell: Any) -> Any:
+    """Times are stored as fractions of a day, so hours filled down come to 00:59:59.999."""
+    if isinstance(cell, datetime) and cell.microsecond and not 9000 < cell.microsecond < 991_000:
+        return (cell + timedelta(seconds=0.5)).replace(microsecond=0)
+    return cell
 
 
 def _holds_data(rows: list[list[Any]]) -> bool:

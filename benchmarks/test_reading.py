@@ -1,0 +1,73 @@
+"""A long CSV of 100,000 series and 5 million rows, against pandas.read_csv."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+import pytest
+
+import fastss
+from fastss.data.m4_layout import read_rows
+from fastss.data.read import read
+
+SERIES, LENGTH, HORIZON = 100_000, 50, 6
+
+# ru_maxrss would inherit the peak of the benchmark's own process.
+PEAK_MEMORY = f"""
+import re, sys, pathlib, fastss
+fastss.compete(sys.argv[1], ["theta-ssoe"], horizon={HORIZON}).summary()
+print(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1])
+"""
+
+
+@pytest.fixture(scope="module")
+def long_csv(tmp_path_factory):
+    rng = np.random.default_rng(0)
+    season = 1 + rng.uniform(0, 0.3, (SERIES, 1)) * np.sin(np.arange(LENGTH) * np.pi / 6)
+    y = 500 * np.exp(rng.normal(0, 0.03, (SERIES, LENGTH)).cumsum(axis=1)) * season
+    ids = pa.array([f"item_{number}" for number in range(SERIES)])
+    months = (np.datetime64("2018-01") + np.arange(LENGTH)).astype("M8[D]")
+    columns = {
+        "unique_id": ids.take(np.repeat(np.arange(SERIES), LENGTH)),
+        "ds": np.tile(months, SERIES),
+        "y": y.round(2).ravel(),
+    }
+    path = tmp_path_factory.mktemp("reading") / "long.csv"
+    pyarrow.csv.write_csv(pa.table(columns), path, pyarrow.csv.WriteOptions(quoting_style="none"))
+    return path
+
+
+def test_read_forecast_and_score(race, long_csv):
+    def ours():
+        summary = fastss.compete(long_csv, ["theta-ssoe"], horizon=HORIZON).summary()
+        assert summary["series"].tolist() == [SERIES]
+
+    title = "5M-row CSV: read, forecast, score / pandas.read_csv"
+    race(title, ours, lambda: pd.read_csv(long_csv), within=3)
+
+
+def test_read_alone(race, long_csv):
+    title = "5M-row CSV: read / pandas.read_csv"
+    race(title, lambda: read(long_csv), lambda: pd.read_csv(long_csv), within=2)
+
+
+def test_read_a_frame(race, long_csv):
+    frame = pd.read_csv(long_csv, parse_dates=["ds"])
+    title = "5M-row frame: read / sort_values"
+    race(title, lambda: read(frame), lambda: frame.sort_values(["unique_id", "ds"]), within=2)
+
+
+def test_m4_layout(race, data_dir):
+    path = next(data_dir.glob("m4/Quarterly-train*"))
+    title = "M4 quarterly file / pandas.read_csv"
+    race(title, lambda: read_rows(path), lambda: pd.read_csv(path, index_col=0), faster=1)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the peak from /proc")
+def test_peak_memory(benchmark, figure, long_csv):
+    command = [sys.executable, "-c", PEAK_MEMORY, str(long_csv)]
+    kibibytes = benchmark.pedantic(subprocess.check_output, (command,), rounds=1)
+    figure("5M-row CSV: peak memory of the process", int(kibibytes) * 1024 / 1e9, "GB", at_most=1.5)
