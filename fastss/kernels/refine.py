@@ -17,6 +17,7 @@ _STRETCH = np.concatenate([[1.0, 0.3, 0.5, 0.75, 1.3, 1.7, 2.5, 4.0, 8.0], np.on
 _DAMPING = np.concatenate([np.full(9, 1e-7), np.geomspace(0.01, 3000.0, WIDTH - 9)])
 
 _PROBE = 1e-4  # finite differences step by this share of a grid cell
+_PATIENCE = 0.02  # give up a basin that gains less than this share of its way to the record
 _COLUMNS = MOST_PARAMETERS + 1  # the Hessian, with the gradient beside it
 SCRATCH_ROWS = MOST_PARAMETERS * _COLUMNS
 
@@ -67,9 +68,11 @@ def newton(
     point: Floats,
     cell: Floats,
     depth: float,
+    record: float,
 ) -> float:
     """Move the point, whose loss is `depth`, to a minimum in the unit box. Gives the new loss.
 
+    `record` is the lowest loss that another basin has reached.
     Each round takes two passes. One probes around the point for the gradient g and Hessian H,
     in units of grid cells. The other tries the step -(H + λI)⁻¹g, with another λ in each lane.
     """
@@ -103,6 +106,8 @@ def newton(
                 twist = (f[lane] - f[1 + i] - f[1 + j] + f[0]) / (_PROBE * _PROBE)
                 set_row(system, j * _COLUMNS + i, twist)
 
+        if slope < 1e-11:  # in a corner, or flat
+            break
         _solve(system, d, math.sqrt(slope))
         for i in range(d):
             step = row(system, i * _COLUMNS + d) * row(_STRETCH, 0) * cell[i]
@@ -115,7 +120,7 @@ def newton(
         if gain > 0.0:
             for i in range(d):
                 point[i] = trial[i, first(heights == depth)]
-        if gain < 1e-8:
+        if gain < 1e-8 or gain < _PATIENCE * (depth - record):
             break
     return depth
 

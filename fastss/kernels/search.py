@@ -63,7 +63,7 @@ def minimise(
     best = np.zeros((dimensions, len(offsets) - 1))
     _minimise(
         address_of(loss),
-        np.array(options, dtype=np.float64),
+        np.asarray(options, dtype=np.float64),
         values,
         offsets,
         grid.points,
@@ -140,7 +140,7 @@ def _minimise(
             else:
                 for i in range(dimensions):
                     point[i], cell[i] = points[i, start], above[i, start] - below[i, start]
-                depth = newton(loss, z, n, options, trial, scratch, point, cell, depth)
+                depth = newton(loss, z, n, options, trial, scratch, point, cell, depth, record)
             if depth < record:
                 record = depth
                 for i in range(dimensions):

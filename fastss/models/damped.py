@@ -13,10 +13,10 @@ from fastss.panel import Panel
 # No knot lies at 0. There the other parameters stop mattering, and the grid would not show
 # which of their values leads away downhill.
 _GRID = Grid(
-    [0.005, 0.03, 0.1, 0.2, 0.35, 0.55, 0.78, 1],  # α
-    [0.003, 0.02, 0.07, 0.2, 0.5, 1],  # β/α
-    [0.1, 0.35, 0.6, 0.78, 0.89, 0.95, 0.985, 1],  # φ
-    margin=0.1,
+    [0.003, 0.015, 0.04, 0.09, 0.17, 0.28, 0.42, 0.6, 0.8, 1],  # α
+    [0.001, 0.012, 0.05, 0.14, 0.28, 0.48, 0.72, 1],  # β/α
+    [0.02, 0.3, 0.6, 0.8, 0.91, 0.965, 0.99, 1],  # φ
+    margin=0.06,
     starts=6,
 )
 

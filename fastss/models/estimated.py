@@ -14,7 +14,7 @@ class Outputs:
 
     def __init__(self, panel: Panel, request: Request, paths: int) -> None:
         self.mean, self.variance = np.empty((2, len(panel), request.horizon))
-        self.paths = np.empty((paths, panel.values.size if request.paths else 0))
+        self.paths = np.full((paths, panel.values.size if request.paths else 0), np.nan)
 
 
 @dataclass
@@ -52,6 +52,8 @@ class Estimated(Model):
             params={name: found.params[name] for name in self.parameters} | {"sigma2": sigma2},
             facts={"loss": sigma2 * np.exp(found.log_determinant / found.terms)},
         )
+        for row in np.flatnonzero(freedom < 1).tolist():
+            prediction.failures[row] = "too many missing values"
         if request.level is not None:
             variance = found.variance * (found.squares / freedom)[:, None]
             prediction.lo, prediction.hi = student_bounds(

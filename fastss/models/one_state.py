@@ -22,7 +22,9 @@ def _share(gamma: Floats) -> Floats:
 # A long series' loss changes fastest where its memory is long: γ near 0, and w near 1.
 GAINS = np.linspace(0, 1, 32) ** 2
 _FEW_GAINS = np.array([0, 0.02, 0.08, 0.2, 0.35, 0.55, 0.78, 1])
-_PERSISTENCES = np.array([0.03, 0.15, 0.3, 0.45, 0.6, 0.72, 0.82, 0.9, 0.95, 0.98, 0.995, 1])
+_PERSISTENCES = np.array([
+    0.03, 0.15, 0.3, 0.45, 0.58, 0.69, 0.78, 0.85, 0.9, 0.935, 0.96, 0.976, 0.987, 0.994, 0.9985, 1
+])  # fmt: skip
 
 _GRIDS = {  # by (kalman, autoregressive)
     (False, False): Grid(GAINS, margin=0.02, starts=3),

@@ -108,7 +108,7 @@ class _Walk:
             yield getattr(function, "__wrapped__", None)
             return
         yield from (function.__code__, function.__defaults__, function.__kwdefaults__)
-        used = inspect.getclosurevars(function).nonlocals
+        used = dict(inspect.getclosurevars(function).nonlocals)
         names = sorted(_names(function.__code__))
         used = {
             name: function.__globals__[name] for name in names if name in function.__globals__

@@ -1,0 +1,33 @@
+"""The classical decomposition of one series."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fastss.errors import InputError, one_of, whole_number
+from fastss.kernels import seasonal
+from fastss.models.adjusted import MODES, why_refused
+from fastss.panel import Floats, Panel
+
+
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    indices: Floats  # one for each position of the season, from the first observation on
+    trend: Floats  # the centred moving average; NaN for half a season at either end
+    adjusted: Floats  # the series without its season
+
+
+def decompose(y: Any, season_length: int, kind: str = "multiplicative") -> Decomposition:
+    """The indices, trend and adjusted series that the option `seasonal=kind` works with."""
+    m = whole_number("season_length", season_length, least=2)
+    one_of("kind", kind, ("multiplicative", "additive"))
+    whole = Panel.from_series([y], ["y"])
+    panel = whole.trimmed()
+    adjusted, indices, kinds = seasonal.adjust(panel.values, panel.offsets, m, MODES[kind])
+    if kinds[0] == seasonal.REFUSED:
+        raise InputError(why_refused(panel.values, m, kind))
+    weights = np.ones(m) if m % 2 else np.convolve(np.ones(m), [0.5, 0.5])
+    trend = np.convolve(np.pad(whole.values, m // 2, constant_values=np.nan), weights / m, "valid")
+    leading = whole.values[: whole.values.size - adjusted.size]
+    return Decomposition(indices[0], trend, np.concatenate([leading, adjusted]))

@@ -1,0 +1,78 @@
+"""Draw series from a core model."""
+
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from fastss.errors import InputError, one_of, whole_number
+from fastss.models import registry
+from fastss.models.builtin import CORE
+from fastss.panel import Floats
+
+_RANGES = {"drift": (-np.inf, np.inf), "start": (-np.inf, np.inf), "sigma2": (0, np.inf)}
+
+
+def simulate(
+    model: str,
+    n: int,
+    *,
+    series: int | None = None,
+    seed: int | np.random.Generator | None = None,
+    start: float | None = None,
+    sigma2: float = 1.0,
+    **params: float,
+) -> Any:
+    """Draw n values from a core model, whose parameters are named as in `fit.params`.
+
+    Gives an array, or with `series` a long DataFrame (`unique_id`, `ds`, `y`) of that many
+    series. `start` is the level before the first value: by default the long-run mean where there
+    is one, and else 0.
+    """
+    family: Any = registry.model(one_of("core model", model, CORE), seasonal="none").inner
+    for name in params:
+        one_of(f"parameter of {model},", name, family.parameters)
+    if lacking := [name for name in family.parameters if name not in params]:
+        raise InputError(f"{model} needs a value for {', '.join(lacking)}")
+    for name, value in (params | {"sigma2": sigma2, "start": start or 0}).items():
+        low, high = _RANGES.get(name, (0, params["alpha"] if name == "beta" else 1))
+        if not (isinstance(value, Real) and np.isfinite(value) and low <= value <= high):
+            raise InputError(f"{name} must be a finite number from {low} to {high}, not {value!r}")
+
+    count = 1 if series is None else whole_number("series", series)
+    shape = (
+        count,
+        2,
+        whole_number("n", n),
+    )  # series first, so that more of them leave the first alike
+    e, u = np.sqrt(sigma2) * np.random.default_rng(seed).standard_normal(shape).swapaxes(0, 1)
+    y = _damped(e, start or 0, **params) if model == "damped" else _one_state(e, u, start, params)
+    if series is None:
+        return y[0]
+    import pandas as pd
+
+    ids, times = np.indices(y.shape).reshape(2, -1) + 1
+    return pd.DataFrame({"unique_id": ids, "ds": times, "y": y.ravel()})
+
+
+def _one_state(e: Floats, u: Floats, start: float | None, params: dict[str, float]) -> Floats:
+    c, w = params.get("drift", 0.0), params.get("w", 1.0)
+    if "x" in params:
+        e, u = e * np.sqrt(1 - params["x"]), u * np.sqrt(params["x"])
+    else:
+        u = params["gamma"] * e
+    if start is None:
+        start = c / (1 - w) if w < 1 else 0.0
+    return _state(start, w, c + u) + e
+
+
+def _damped(e: Floats, start: float, alpha: float, beta: float, phi: float) -> Floats:
+    growth = phi * _state(0.0, phi, beta * e)
+    return _state(start, 1.0, growth + alpha * e) + growth + e
+
+
+def _state(start: float, persistence: float, pushes: Floats) -> Floats:
+    """The state before each step of a ← persistence · a + push."""
+    from scipy.signal import lfilter
+
+    return lfilter([1], [1, -persistence], np.insert(pushes[:, :-1], 0, start, axis=1))
