@@ -31,12 +31,22 @@ def _at(part: Floats, t: int) -> int:
 
 @helper
 def _has_settled(M: Floats, belief: Floats) -> bool:
+    short_loops()
     for i in range(len(belief)):
         for j in range(1, len(belief) + 1):
             change = abs(M[1 + i, j] - belief[i, j])
             if not change <= _SETTLED * (abs(belief[i, j]) + abs(belief[i, i + 1])):
                 return False
     return True
+
+
+@helper
+def _matches(y: float, predicted: float, belief: Floats, c: Floats, F: Floats) -> bool:
+    """Whether y is a prediction without variance, but for rounding. Both may be near zero."""
+    state = weight = 0.0
+    for k in range(len(F)):
+        state, weight = max(state, abs(belief[k, 0]), abs(c[k])), max(weight, abs(F[k]))
+    return abs(y - predicted) <= _CERTAIN * state * weight
 
 
 @kernel
@@ -69,7 +79,7 @@ def run_filter(
     m = len(G)
     constant = len(F) == len(root_W) == len(V) == 1
     diffuse, settled, unknown = is_diffuse(belief), False, False
-    loglik = deviation = log_deviation = size = 0.0
+    loglik = deviation = log_deviation = 0.0
     for i in range(len(y)):
         t = start + i
         if len(history):
@@ -103,11 +113,10 @@ def run_filter(
         if math.isinf(y[i]) or not math.isfinite(predicted + deviation):
             return math.nan
         if not math.isnan(y[i]):
-            size = max(size, abs(y[i]))
             if deviation != 0.0:
                 e = 0.0 if unknown else (y[i] - predicted) / deviation
                 loglik -= _LOG_ROOT_2PI + log_deviation + 0.5 * e * e
-            elif abs(y[i] - predicted) > _CERTAIN * size:
+            elif not _matches(y[i], predicted, belief, c, F[_at(F, t)]):
                 loglik = -math.inf
         if predictions.size:
             predictions[0, i] = predicted

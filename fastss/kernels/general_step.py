@@ -95,6 +95,7 @@ def compress(
 
 @helper
 def is_diffuse(belief: Floats) -> bool:
+    short_loops()
     m = len(belief)
     for i in range(m):
         for j in range(m + 1, 2 * m + 1):
@@ -156,9 +157,9 @@ def _clear_known(M: Floats, F: Floats) -> None:
             if k != i:
                 others += abs(F[k]) * extent(M, 1 + k, 2 * m + 2, m)
         size = abs(M[1 + i, 2 * m + 2])
-        clear_blur(
-            M, 1 + i, 2 * m + 3, m - 1, others / abs(F[i]) if others < size * abs(F[i]) else size
-        )
+        if others < size * abs(F[i]):
+            size = others / abs(F[i])
+        clear_blur(M, 1 + i, 2 * m + 3, m - 1, size)
 
 
 @helper

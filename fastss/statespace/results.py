@@ -52,7 +52,7 @@ class Simulation(NamedTuple):
     states: Floats
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Filtered:
     """`predicted` is of y_t given the values before it; `filtered` is of θ_t given y_t too.
 
@@ -100,7 +100,7 @@ class Filtered:
         return residuals(self.residuals)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Smoothed(Filtered):
     """`smoothed` is of θ_t given the whole series."""
 

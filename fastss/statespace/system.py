@@ -59,7 +59,7 @@ class StateSpace:
             raise InputError(f"{where} is {V.min():g}: a variance must be 0 or more")
 
     def __repr__(self) -> str:
-        varying = ", ".join(self._spans())
+        varying = ", ".join(name for name, part in self._timed() if len(part) > 1)
         return f"StateSpace(states={len(self._prior)}{varying and ', varying: '}{varying})"
 
     def loglik(self, y: ArrayLike) -> float:
@@ -76,7 +76,7 @@ class StateSpace:
         history = np.empty((len(values) + 1, m, 2 * m + 1))
         run = self._filter(values, history=history)
         history[-1] = run.state._belief
-        mean, cov = np.empty_like(run.filtered), np.empty_like(run.filtered_cov)
+        mean, cov = np.empty(run.filtered.shape), np.empty(run.filtered_cov.shape)
         shapes = (3 * m + 1, 3 * m + 3), (2 * m, 3 * m + 1), (2 * m, 4 * m + 2), (m, 3 * m + 1)
         M, B, earlier, state = map(np.zeros, shapes)
         run_smoother(*self._parts, values, run.predicted, history, M, B, earlier, state, mean, cov)
@@ -165,15 +165,15 @@ class StateSpace:
                 belief[:, 0] = inputs.shaped("initial_mean", mean, (m,))
         return belief
 
-    def _spans(self) -> dict[str, int]:
-        parts = zip(("design", "state_cov", "obs_var"), self._parts[2:], strict=True)
-        return {name: len(part) for name, part in parts if len(part) > 1}
+    def _timed(self) -> tuple[tuple[str, Floats], ...]:
+        _, _, F, root_W, V = self._parts
+        return ("design", F), ("state_cov", root_W), ("obs_var", V)
 
     def _cover(self, times: int) -> None:
-        for name, span in self._spans().items():
-            if span < times:
+        for name, part in self._timed():
+            if 1 < len(part) < times:
                 raise InputError(
-                    f"{name} varies over {span} times, but {times} are needed: "
+                    f"{name} varies over {len(part)} times, but {times} are needed: "
                     "extend it to every value and every step of a forecast"
                 )
 

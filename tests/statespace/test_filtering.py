@@ -154,6 +154,7 @@ def test_without_any_noise_a_value_is_certain_or_impossible():
     assert not run.smoothed_cov.any()
     assert run.loglik == pytest.approx(-np.log(2 * np.pi))  # the two diffuse terms
     assert np.isnan(run.residuals).all()
+    assert line.update(line.filter(y[:7]), 0.0).loglik == run.loglik  # it crosses zero here
     assert line.loglik([*y, 0]) == -np.inf
 
 
