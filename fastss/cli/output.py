@@ -39,8 +39,7 @@ class View:
         for metric in POINT_METRICS:
             yield from terminal.horizons(result._run, metric, cumulative=not self.per_step)
         if self.significance:
-            title = f"MASE against {result._run.baseline}, with 95% intervals"
-            yield from terminal.by_dataset(result.significance(), title)
+            yield from _tests(result)
 
     def _table(self, result: Result) -> pd.DataFrame:
         if self.significance:
@@ -49,6 +48,19 @@ class View:
             return result.summary()
         parts = {metric: result.by_horizon(metric, not self.per_step) for metric in POINT_METRICS}
         return pd.concat(parts, names=["metric"]).reset_index("metric").reset_index(drop=True)
+
+
+def _tests(result: Result) -> Iterator[str]:
+    from fastss.report.findings import LEVEL, findings
+
+    for finding in findings(result._run, "mase"):
+        yield terminal.table(finding.table, f"{finding.dataset}: {finding.title}")
+        sentences = finding.verdict, finding.against_baseline, finding.rank_test
+        yield "\n".join(map(terminal.paragraph, filter(None, sentences)))
+    yield terminal.paragraph(
+        f"The best set is the {LEVEL}% model confidence set. The tests take the series as "
+        "independent: if they move together, the evidence is weaker than it looks."
+    )
 
 
 def show_fallbacks(failures: pd.DataFrame) -> None:

@@ -12,7 +12,7 @@ def report(
         Path | None,
         Option("--output", "-o", metavar="FILE", help="The page. Default: DIR/report.html."),
     ] = None,
-    metric: Annotated[str, Option(help="What the verdict rests on: mase or smape.")] = "mase",
+    metric: Annotated[str, Option(help="What the verdict rests on: mase, smape or msis.")] = "mase",
 ) -> None:
     """Write a stored run's report as one self-contained HTML page."""
     from fastss.api.compete import open_run

@@ -1,0 +1,149 @@
+"""A run as one HTML page that needs no script and no network, and as a notebook's table."""
+
+import base64
+import io
+import warnings
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from fastss.errors import InputError
+from fastss.records import Run
+from fastss.report import formats
+from fastss.report.terminal import HEADINGS
+from fastss.scoring import tables
+
+_HEADINGS = HEADINGS | {"smape_pooled": "sMAPE, pooled"}
+_MOST_REASONS, _MOST_IDS, _LONGEST_REASON = 10, 3, 300
+
+
+@dataclass(frozen=True)
+class _Table:
+    """Each cell is its text, whether it is a number, and whether it is the best."""
+
+    caption: str
+    heads: list[tuple[str, bool]]
+    rows: list[list[tuple[str, bool, bool]]]
+
+
+def write_report(run: Run, path: Path, metric: str = "mase") -> Path:
+    from fastss.report.findings import LEVEL, findings
+    from fastss.scoring.standings import standings
+
+    if path.is_dir():
+        raise InputError(f"{path} is a folder: name a file, such as {path / 'report.html'}")
+    *parts, whole = findings(run, metric)
+    page = _template("page.html").render(
+        run=run,
+        names=[contest.truth.name for contest in run.contests],
+        level=LEVEL,
+        whole=whole,
+        parts=parts,
+        notes=[*run.notes, *tables.left_out_notes(run)],
+        summaries=_summaries(run),
+        standings=_standings(standings(run)),
+        failures=_failures(tables.failures(run)),
+        call=_call(run.settings),
+        tabulate=_table,
+        picture=lambda kind, dataset=None: _picture(run, kind, metric, dataset),
+    )
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(page, encoding="utf-8", errors="replace")
+    except OSError as error:
+        raise InputError(f"cannot write {path} ({error.strerror}): choose another path") from None
+    return path
+
+
+def notebook_table(run: Run) -> str:
+    notes = [*run.notes, *tables.left_out_notes(run)]
+    return _template("notebook.html").render(summaries=_summaries(run), notes=notes)
+
+
+@cache
+def _template(name: str) -> jinja2.Template:
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader("fastss.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    ).get_template(name)
+
+
+def _table(frame: pd.DataFrame, caption: str = "") -> _Table:
+    numeric = list(formats.numeric(frame) | (frame.columns == "Holm p"))
+    heads = [_HEADINGS.get(name, name) for name in frame.columns]
+    marked = zip(formats.cells(frame), formats.best(frame).to_numpy(), strict=True)
+    rows = [list(zip(row, numeric, marks, strict=True)) for row, marks in marked]
+    return _Table(caption, list(zip(heads, numeric, strict=True)), rows)
+
+
+def _summaries(run: Run) -> list[_Table]:
+    return [
+        _table(rows.drop(columns=["dataset", "series"]), f"{name}: {count:,} series")
+        for (name, count), rows in tables.summary(run).groupby(["dataset", "series"], sort=False)
+    ]
+
+
+def _standings(places: pd.DataFrame) -> list[_Table]:
+    found = []
+    for (name, measure, entrants, best), rows in places.groupby(
+        ["dataset", "measure", "entrants", "best"], sort=False
+    ):
+        heading = _HEADINGS[measure]
+        shown = rows[["model", "value", "rank"]].set_axis(["model", heading, "place"], axis=1)
+        caption = f"{name}: among {entrants} entrants, whose best {heading} was {best:.3f}"
+        found.append(_table(shown, caption))
+    return found
+
+
+def _failures(failures: pd.DataFrame) -> _Table | None:
+    """Grouped by model and message, commonest first, so that the page stays small."""
+    rows = []
+    for label, own in failures.groupby("model", sort=False):
+        counts = own["reason"].value_counts()
+        for reason, count in counts.head(_MOST_REASONS).items():
+            ids = own.loc[own["reason"] == reason, "unique_id"].unique()
+            some = ", ".join(map(str, ids[:_MOST_IDS])) + (", …" if len(ids) > _MOST_IDS else "")
+            cut = "…" if len(reason) > _LONGEST_REASON else ""
+            rows.append((label, count, reason[:_LONGEST_REASON] + cut, some))
+        if len(rest := counts.iloc[_MOST_REASONS:]):
+            rows.append((label, rest.sum(), f"{len(rest):,} other messages", ""))
+    columns = ["model", "fallbacks", "reason", "series"]
+    return _table(pd.DataFrame(rows, columns=columns)) if rows else None
+
+
+def _call(settings: dict[str, Any]) -> str:
+    """The Python that repeats the run. Data that was in memory is the variable `data`."""
+    keywords = dict(settings)
+    sources = ["data" if item is None else repr(item) for item in keywords.pop("data", [None])]
+    models = keywords.pop("models", {})
+    lines = [sources[0] if len(sources) == 1 else f"[{', '.join(sources)}]", "["]
+    for label, spec in models.items():
+        lines[1] += f"\n        {spec if spec == label else {label: spec}!r},"
+    lines[1] += "\n    ]"
+    lines += [f"{key}={value!r}" for key, value in keywords.items()]
+    return "fastss.compete(\n" + "".join(f"    {line},\n" for line in lines) + ")"
+
+
+def _picture(run: Run, kind: str, metric: str, dataset: str | None) -> dict[str, str]:
+    """The figure as an image's address, where no name can act as markup, or why it is absent."""
+    import matplotlib
+
+    from fastss.report.plots import NothingToDraw, plot
+
+    try:
+        figure = plot(run, kind, metric, dataset)
+    except NothingToDraw as reason:
+        return {"absent": str(reason)}
+    buffer = io.BytesIO()
+    repeatable_text: dict[Any, Any] = {"svg.fonttype": "none", "svg.hashsalt": "fastss"}
+    with matplotlib.rc_context(repeatable_text), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # the browser has the fonts
+        figure.savefig(buffer, format="svg", metadata={"Date": None})
+    return {"address": f"data:image/svg+xml;base64,{base64.b64encode(buffer.getvalue()).decode()}"}

@@ -1,0 +1,109 @@
+"""The figure of the series that the models forecast worst."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from fastss.records import Contest, Run
+from fastss.report import style
+from fastss.report.terminal import HEADINGS
+from fastss.scoring.metrics import per_series
+from fastss.scoring.tables import summary
+
+_SHOWN, _COLUMNS = 6, 2
+_MOST_BANDS = 2  # more would hide each other
+
+
+@dataclass(frozen=True)
+class _Case:
+    error: float
+    contest: Contest
+    row: int
+
+
+def worst(run: Run, metric: str) -> Figure:
+    cases = [case for contest in run.contests for case in _hardest(contest, metric, run.level)]
+    cases = sorted(cases, key=lambda case: -case.error)[:_SHOWN]
+    banded, look = _banded(run, metric), style.looks(run)
+    keys: list[tuple[str, Artist]] = [
+        ("actual", Line2D([], [], color=style.INK)),
+        *((style.name(label), Line2D([], [], **look[label])) for label in run.labels),
+    ]
+    for label in banded:
+        patch = Patch(color=look[label]["color"], alpha=0.18, linewidth=0)
+        keys.append((f"{style.name(label, 28)}, {run.level:g}%", patch))
+    across = max(1, min(5, 115 // (max(len(text) for text, _ in keys) + 6)))
+    rows = -(-len(cases) // _COLUMNS)
+    height = 1.9 + style.LINE * (1 + len(keys) // across) / rows
+    figure, grid = style.sheet(run, height, rows, min(len(cases), _COLUMNS))
+    for axes, case in zip(grid.flat, cases, strict=False):
+        _draw(axes, run, case, banded)
+        error = f"median {HEADINGS[metric]} {case.error:.4g}"
+        axes.set_title(f"{_title(run, case)}: {error}", fontsize=8.5)
+    for axes in grid.flat[len(cases) :]:
+        axes.remove()
+    for axes in figure.axes[-_COLUMNS:]:
+        axes.set_xlabel("steps from the origin")
+    handles = [handle for _, handle in keys]
+    legend = figure.legend(
+        handles, ["?"] * len(keys), loc="outside lower center", ncols=across, fontsize=8
+    )
+    for entry, (text, _) in zip(legend.get_texts(), keys, strict=True):
+        entry.set_text(text)  # only now, since a legend may drop labels that start with _
+    return figure
+
+
+def _hardest(contest: Contest, metric: str, level: float | None) -> list[_Case]:
+    """By the median over models, which one wild model cannot sway. A series shows once."""
+    truth = contest.truth
+    by_row = replace(truth, windows=1)
+    errors = [per_series(by_row, entry, metric, level) for entry in contest.entries.values()]
+    typical = np.ma.median(np.ma.masked_invalid(errors), axis=0).filled(-1.0)
+    rows = typical.reshape(-1, truth.windows).argmax(axis=1)
+    rows += truth.windows * np.arange(rows.size)
+    rows = rows[np.argsort(-typical[rows], kind="stable")[:_SHOWN]]
+    return [_Case(typical[row], contest, row) for row in rows if typical[row] >= 0]
+
+
+def _banded(run: Run, metric: str) -> list[str]:
+    """The models that have intervals or, where they are many, the most accurate."""
+    if not run.level:
+        return []
+    whole = summary(run).tail(len(run.labels))
+    given = list(whole.dropna(subset="coverage").sort_values(metric)["model"])
+    return given if len(given) <= _MOST_BANDS else given[:1]
+
+
+def _title(run: Run, case: _Case) -> str:
+    truth = case.contest.truth
+    where = [style.name(truth.name, 22)] if len(run.contests) > 1 else []
+    if truth.cutoffs is not None:
+        where.append(f"origin {truth.cutoffs[[case.row]].astype(str)[0]}")
+    return f"{', '.join(where)}\n{style.name(truth.ids[case.row], 26)}".lstrip("\n")
+
+
+def _draw(axes: Axes, run: Run, case: _Case, banded: list[str]) -> None:
+    truth, row, look = case.contest.truth, case.row, style.looks(run)
+    values = np.concatenate([truth.history[row], truth.actual[row]])
+    steps = np.arange(values.size) - truth.history.shape[1] + 1
+    ahead = steps[steps > 0]
+    axes.axvline(0, color=style.GREY, linewidth=0.6, linestyle=":")
+    axes.plot(steps, values, ".-", color=style.INK, markersize=2, linewidth=1, zorder=3)
+    for label, entry in case.contest.entries.items():
+        axes.plot(ahead, entry.mean[row], markersize=4, markevery=[-1], linewidth=1, **look[label])
+        if label in banded and entry.lo is not None and entry.hi is not None:
+            edges = ahead if ahead.size > 1 else [0.7, 1.3]  # a single step has no width
+            shade = {"color": look[label]["color"], "alpha": 0.18, "linewidth": 0}
+            axes.fill_between(edges, entry.lo[row], entry.hi[row], **shade)
+    low, high = np.nanmin(values), np.nanmax(values)
+    if reach := 3 * (high - low):  # a wild forecast leaves the frame, and the series stays legible
+        bottom, top = axes.get_ylim()
+        axes.set_ylim(max(bottom, low - reach), min(top, high + reach))
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(5))
