@@ -83,7 +83,7 @@ def _find_delimiter(lines: list[str], name: str, options: ReadOptions) -> str:
     if not score(best):
         return max(_DELIMITERS, key=lambda mark: sum(mark in line for line in filled))
     first = next((at for at, line in enumerate(filled) if kind_of(line) == "number"), None)
-    if best != "," or first is None or any(kind_of(line) == "text" for line in filled[first:]):
+    if best != "," or first is None or {*map(kind_of, filled[first:])} - {"number", "empty"}:
         return best
     # Each line, such as 12,5, is also one number.
     if first:

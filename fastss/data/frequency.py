@@ -121,13 +121,13 @@ def _calendars(stamps: pd.Index, given: Frequency | None) -> Iterator[Calendar]:
         yield calendars.Counter()
         return
     choices: list[Calendar] = [calendars.Months()]
-    if (stamps.dayofweek < 5).all():
+    if (stamps.day_of_week < 5).all():
         choices += [calendars.BusinessMonths(last=True), calendars.BusinessMonths(last=False)]
         # Only a weekend that is left out tells business days from days.
         if given or np.ptp((calendars.Days().split(stamps)[0] + 3) // 7):
             choices.append(calendars.BusinessDays())
     elif given and given.unit == "business":
-        weekend = stamps[stamps.dayofweek >= 5][0]
+        weekend = stamps[stamps.day_of_week >= 5][0]
         raise InputError(
             f"{weekend:%Y-%m-%d} is no business day: pass {flag('frequency')} as daily"
         )

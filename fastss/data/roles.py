@@ -205,6 +205,8 @@ def _has_number(table: Table, column: int) -> bool:
 
 
 def _value_columns(table: Table, free: list[int], times: list[int], layout: str) -> list[int]:
+    if times:  # a year or month beside the dates is no series
+        free = [at for at in free if not named(table, [at], TIME_NAMES[2:])] or free
     numbers = [at for at in free if table.kinds[at] == "number"]
     if layout == "wide":  # a series that is mostly text must be refused, not left out
         numbers = [at for at in free if table.kinds[at] == "number" or _has_number(table, at)]

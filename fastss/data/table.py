@@ -30,7 +30,8 @@ class Table:
 
     @cached_property
     def kinds(self) -> list[Kind]:
-        return [_column_kind(column) for column in self.columns]
+        sample = 25 if len(self.columns) < 200 else 3
+        return [_column_kind(column, sample) for column in self.columns]
 
     def label(self, column: int) -> str:
         return text_of(self.headers[column]) or f"column {column + 1}"
@@ -95,11 +96,13 @@ def find_header(sample: list[list[Any]]) -> tuple[int | None, int]:
         corner = text_of(sample[at][used[0]]) if used[0] < len(sample[at]) else ""
         return not (key(corner) in KNOWN_NAMES | {""} or are_years(filled[at][1:])) or not used[1:]
 
-    def rank(at: int) -> tuple[int, int, bool, int]:
+    def rank(at: int) -> tuple[int, ...]:
+        """A header has the most names, then usual ones; it follows titles, which are wordier."""
         # The first column's name is often left out, and a title fills that column alone.
         names = sum(bool(text_of(cell)) for cell in sample[at][used[0] + bool(used[1:]) :])
-        comment = "".join(filled[at]).startswith("#")
-        return names, known[at], not comment, sum(not row for row in filled[:at])
+        text = "".join(filled[at])
+        one_word = not used[1:] and text.isidentifier()
+        return names, known[at], text[:1] != "#", sum(not row for row in filled[:at]), one_word
 
     first = next(filter(is_record, range(len(sample))), len(sample))
     above = [at for at in range(first) if ("date", "date") not in pairs[at] and rank(at)[0]]
@@ -164,7 +167,7 @@ def _blank_rows(columns: Sequence[pd.Series]) -> Mask:
         cells = column if blank.all() else column.iloc[blank]
         if isinstance(cells.dtype, pd.CategoricalDtype):
             found = np.asarray(cells.cat.categories.str.strip() == "")
-            found = found[cells.array.codes] if found.any() else False
+            found = found[cells.array.codes] if found.any() else np.zeros(len(cells), dtype=bool)
         else:
             texts = cells.map(text_of) if cells.dtype == object else cells.str.strip()
             found = (texts == "").to_numpy(dtype=bool, na_value=True)
@@ -179,10 +182,10 @@ def _all_blank(*columns: pd.Series) -> bool:
     return not any(top) and bool(_blank_rows(columns).all())
 
 
-def _column_kind(column: pd.Series) -> Kind:
+def _column_kind(column: pd.Series, sample: int) -> Kind:
     if column.dtype.kind in "iuf":
         return "number"
-    kind = commonest(map(kind_of, column.array[:: len(column) // 25 + 1].tolist()))
+    kind = commonest(map(kind_of, column.array[:: len(column) // sample + 1].tolist()))
     if kind == "empty":
         kind = commonest(map(kind_of, column.drop_duplicates().iloc[:SAMPLE_ROWS].tolist()))
     return kind

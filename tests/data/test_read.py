@@ -120,6 +120,9 @@ def test_markup_in_ids_stays_text(tmp_path):
 
 LAYOUTS = {
     "no header": ("a,2020-01,1\na,2020-02,2\n", {}, {"a": [1, 2]}),
+    "a pandas Series": (",0\n2020-01-01 00:00,5\n2020-01-01 01:00,6\n", {}, {"0": [5, 6]}),
+    "title": ("Sales report\nunits\n5\n6\n", {}, {"units": [5, 6]}),
+    "month beside date": ("date,month,a\n2020-01-01,1,5\n2020-02-01,2,6\n", {}, {"a": [5, 6]}),
     "no times": ("id,y\nb,1\na,2\nb,3\n", {}, {"a": [2], "b": [1, 3]}),
     "row numbers": (",id,t,sales\n0,a,1,5\n1,a,2,6\n", {}, {"a": [5, 6]}),
     "ragged columns": ("a,b\n5,2\n3,\n", {}, {"a": [5, 3], "b": [2]}),
