@@ -51,7 +51,7 @@ def test_read_forecast_and_score(race, long_csv):
 
 def test_read_alone(race, long_csv):
     title = "5M-row CSV: read / pandas.read_csv"
-    race(title, lambda: read(long_csv), lambda: pd.read_csv(long_csv), within=2)
+    race(title, lambda: read(long_csv), lambda: pd.read_csv(long_csv), within=1.3)
 
 
 def test_read_a_frame(race, long_csv):
