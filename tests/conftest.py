@@ -1,3 +1,5 @@
+import logging
+import sys
 from pathlib import Path
 
 import pytest
@@ -21,3 +23,23 @@ def shared():
     if not (folder / "expected").is_dir():
         pytest.skip("needs the reference data in ../shared")
     return folder
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    """Run the command in this process. Gives its exit status, output and error output."""
+    from fastss.cli import main
+
+    log = logging.getLogger("fastss")
+
+    def run(*args):
+        monkeypatch.setattr(sys, "argv", ["fastss", *map(str, args)])
+        monkeypatch.setenv("COLUMNS", "80")
+        before = log.handlers, log.propagate, log.level
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        log.handlers, log.propagate = before[:2]
+        log.setLevel(before[2])
+        return stopped.value.code, *capsys.readouterr()
+
+    return run

@@ -2,6 +2,7 @@
 
 import logging
 import os
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +10,10 @@ from fastss.data import catalogue
 from fastss.data.dataset import Dataset
 from fastss.data.holdout import hold_out, rejoined
 from fastss.data.options import ReadOptions
-from fastss.errors import InputError, unknown, whole_number
+from fastss.errors import InputError, one_of, unknown, whole_number
 from fastss.panel import Task
 
+_KEYWORDS = ("models", "horizon", "season_length", "level", "n_jobs", "strict", "data_dir")
 _log = logging.getLogger("fastss")
 
 
@@ -100,7 +102,8 @@ def _listed(data: Any) -> list[Any]:
 def _sources(
     data: Any, data_dir: catalogue.Folder, reading: dict[str, Any]
 ) -> list[Task | Dataset]:
-    ReadOptions.from_keywords(reading)  # a mistyped keyword is refused whatever the data
+    for keyword in reading:  # which is where any mistyped keyword lands
+        one_of("keyword", keyword, [*_KEYWORDS, *(option.name for option in fields(ReadOptions))])
     sources: list[Task | Dataset] = []
     for item in _listed(data):
         if isinstance(item, Task):

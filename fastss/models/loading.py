@@ -8,6 +8,7 @@ from types import ModuleType
 from typing import Any
 
 from fastss.errors import InputError, ModelError, unknown
+from fastss.models.shipping import include_neighbours
 
 
 def load(origin: str, name: str) -> Any:
@@ -25,7 +26,7 @@ def load(origin: str, name: str) -> Any:
             raise InputError(f"no module {origin!r}: install it, or write file.py:{name}") from None
         reason = f"cannot load {origin}: {type(error).__name__}: {error}"
         raise ModelError(reason, traceback.format_exc().rstrip()) from None
-    _ship_by_value(set(sys.modules) - known, folder)
+    include_neighbours(set(sys.modules) - known, folder)
     if not hasattr(module, name):
         defined = [key for key, value in vars(module).items() if callable(value)]
         raise unknown(f"name in {origin},", name, defined or ["(it defines no function)"])
@@ -42,14 +43,3 @@ def _execute(path: Path) -> ModuleType:
     finally:
         del sys.modules[module.__name__]
     return module
-
-
-def _ship_by_value(imported: set[str], folder: Path) -> None:
-    """The modules beside the file are as absent on a cluster as the file itself."""
-    import cloudpickle
-
-    for name in imported:
-        file = getattr(sys.modules[name], "__file__", None)
-        beside = {folder / f"{name}.py", folder / name / "__init__.py"}
-        if file and Path(file) in beside and name != "fastss":
-            cloudpickle.register_pickle_by_value(sys.modules[name])

@@ -1,6 +1,7 @@
 """Users' own models: a function of one series, a function of a chunk, a statsforecast object."""
 
 import inspect
+import pickle
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ import numpy as np
 
 from fastss.errors import InputError
 from fastss.models.base import Model, Prediction, Request, unsound
+from fastss.models.shipping import pack
 from fastss.panel import Panel
 
 _OFFERED = ("season_length", "level")
@@ -35,11 +37,8 @@ class Function(Model):
 
     @cached_property
     def _packed(self) -> bytes:
-        """By value, since a worker may not have the function's file."""
-        import cloudpickle
-
         try:
-            return cloudpickle.dumps(self.function)
+            return pack(self.function)
         except Exception as error:
             raise InputError(
                 f"the model {name_of(self.function)} cannot be sent to workers ({error}): "
@@ -171,8 +170,6 @@ def name_of(source: Any) -> str:
 @lru_cache(maxsize=16)
 def _unpack(kind: type[Function], packed: bytes) -> Function:
     """Once per worker, so that a function which compiles itself does so once."""
-    import pickle
-
     return kind(pickle.loads(packed))
 
 

@@ -19,6 +19,7 @@ from fastss.runner import archive, fingerprint
 from fastss.runner.pieces import Piece, missing
 
 _LOCK = ".lock"
+_BEGINNINGS = {_LOCK, f".{archive.MANIFEST}{archive.PARTIAL}"}  # of a run killed at its start
 _ELSEWHERE = "or store this run in another folder"
 _log = logging.getLogger("fastss")
 
@@ -96,9 +97,7 @@ class Store:
             raise InputError(f"{folder} is a file: name a folder to store the run in")
         if (folder / archive.MANIFEST).exists():
             archive.read_manifest(folder)  # not even a lock goes into a folder that is not ours
-        elif others := [
-            p.name for p in folder.glob("*") if p.name != _LOCK and p.suffix != archive.PARTIAL
-        ]:
+        elif others := {path.name for path in folder.glob("*")} - _BEGINNINGS:
             raise InputError(
                 f"{folder} is not a stored run, and holds other files ({min(others)}): "
                 "name a new or empty folder"

@@ -1,15 +1,17 @@
 """Fan jobs out through joblib: kernels to threads, Python to processes, or all to a cluster."""
 
+import pickle
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from numbers import Integral
-from pickle import PicklingError
 from warnings import catch_warnings, filterwarnings
 
 from fastss.errors import InputError, ModelError
 from fastss.runner.job import Job, warm_up
 from fastss.runner.pieces import Piece
+
+_PATIENCE = 10  # seconds to wait for a scheduler
 
 
 def check_workers(n_jobs: object) -> None:
@@ -41,10 +43,8 @@ def _fan_out(jobs: list[Job], n_jobs: int, prefer: str) -> Iterator[Piece]:
     try:
         for piece in pieces:  # noqa: UP028  # `yield from` would close it before we can
             yield piece
-    except PicklingError:
-        import cloudpickle
-
-        cloudpickle.dumps([job.competitor for job in jobs])  # raises with the reason
+    except pickle.PicklingError:
+        pickle.dumps([job.competitor for job in jobs])  # raises with the reason
         raise
     except Exception as error:
         if not isinstance(error, BrokenExecutor) and type(error).__name__ != "KilledWorker":
@@ -73,7 +73,7 @@ def cluster(address: str) -> Iterator[None]:
     from joblib import parallel_config
 
     try:
-        client = Client(address, timeout=10)
+        client = Client(address, timeout=_PATIENCE)
     except (OSError, ValueError) as error:
         raise InputError(
             f"no Dask scheduler at {address} ({error}): start one with `dask scheduler`"

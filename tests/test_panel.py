@@ -1,0 +1,72 @@
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+from fastss.panel import Panel
+
+values = st.one_of(st.just(np.nan), st.integers(-9, 9).map(float))
+ragged = st.lists(st.lists(values, max_size=9), min_size=1, max_size=8)
+
+
+def panel_of(series):
+    return Panel.from_series(series, range(len(series)))
+
+
+@given(ragged)
+def test_trimming_drops_only_leading_gaps(series):
+    trimmed = panel_of(series).trimmed()
+    for y, found, observed in zip(series, trimmed, trimmed.observed, strict=True):
+        present = np.flatnonzero(~np.isnan(y))
+        assert_array_equal(found, y[present[0] :] if present.size else [])
+        assert observed == present.size
+
+
+@given(ragged, st.integers(1, 4), st.sampled_from([1, 2]))
+def test_mean_change_skips_gaps_and_never_crosses_series(series, lag, power):
+    for y, found in zip(series, panel_of(series).mean_change(lag, power), strict=True):
+        changes = [
+            abs(b - a) ** power for a, b in zip(y, y[lag:], strict=False) if not np.isnan(b - a)
+        ]
+        assert_allclose(found, np.mean(changes) if changes else np.nan)
+
+
+@given(ragged, st.integers(1, 12))
+def test_tail_pads_on_the_left(series, count):
+    assert_array_equal(
+        panel_of(series).tail(count), [([np.nan] * count + y)[-count:] for y in series]
+    )
+
+
+@given(ragged, st.integers(1, 20))
+def test_chunks_cover_every_row_once(series, size):
+    panel = panel_of(series)
+    edges = panel.edges(size)
+    chunks = [
+        y for start, stop in zip(edges, edges[1:], strict=False) for y in panel.chunk(start, stop)
+    ]
+    for y, found in zip(series, chunks, strict=True):
+        assert_array_equal(found, y)
+
+
+def test_a_panel_arrives_writeable_so_that_no_kernel_compiles_twice():
+    buffers = []
+    packed = pickle.dumps(panel_of([[1.0, 2.0]]), protocol=5, buffer_callback=buffers.append)
+    assert pickle.loads(packed, buffers=map(bytes, buffers)).values.flags.writeable
+
+
+@pytest.mark.parametrize(
+    "y", [[1, None, 3], pd.Series([1, pd.NA, 3], dtype="Int64"), np.ma.masked_equal([1, 2, 3], 2)]
+)
+def test_every_spelling_of_missing_is_nan(y):
+    assert_array_equal(panel_of([y])[0], [1, np.nan, 3])
+
+
+@pytest.mark.parametrize("y", [["a"], [[1, 2]], 3.0, [1j], pd.date_range("2020", periods=2)])
+def test_what_is_not_a_series_is_refused(y):
+    with pytest.raises(ValueError, match="series 0 must"):
+        panel_of([y])
