@@ -1,2 +1,63 @@
-def reproduce() -> None:
-    raise NotImplementedError
+"""fastss reproduce"""
+
+import logging
+from collections.abc import Iterator
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit
+
+from fastss.cli import options as flag
+
+if TYPE_CHECKING:
+    from fastss.api.reproduce import Reproduction
+
+
+class Study(StrEnum):
+    sbrana2020 = "sbrana2020"
+    m3 = "m3"
+    m4 = "m4"
+
+
+def reproduce(
+    study: Annotated[Study, Argument(metavar="STUDY", help="sbrana2020, m3 or m4.")],
+    form: flag.Form = flag.Format.table,
+    jobs: flag.Jobs = -1,
+    data_dir: flag.DataDir = None,
+) -> None:
+    """Compute a published table anew, and show it beside the print.
+
+    The exit status is 1 if any figure does not match.
+    """
+    from fastss.api.reproduce_m import m3, m4
+    from fastss.api.reproduce_sbrana import sbrana2020
+    from fastss.report import formats
+
+    found = m4(data_dir, jobs) if study == "m4" else m3(jobs) if study == "m3" else sbrana2020(jobs)
+    wrong, checked = len(found.mismatches), len(found.checks)
+    verdict = (
+        f"{wrong} of {checked} figures do NOT match" if wrong else f"all {checked} figures match"
+    )
+    if form == "table":
+        print(*_blocks(found), f"{study}: {verdict}", sep="\n\n")
+    else:
+        print(formats.render(found.checks, form), end="")
+        logging.getLogger("fastss").info(verdict)
+    if wrong:
+        raise Exit(1)
+
+
+def _blocks(found: "Reproduction") -> Iterator[str]:
+    from fastss.api.reproduce import FIGURES
+    from fastss.report import terminal
+
+    for page in found.pages:
+        if isinstance(page, str):
+            yield terminal.paragraph(page)
+        else:
+            yield terminal.table(page.table, page.title, page.keys)
+    for source in found.checks["source"].unique():
+        yield terminal.paragraph(f"Source: {source}.")
+    if len(found.mismatches):
+        shown = found.mismatches[["dataset", "model", "measure", "horizon", *FIGURES]]
+        yield terminal.table(shown, "Mismatches", keys=4)

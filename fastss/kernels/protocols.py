@@ -98,15 +98,17 @@ def _trend(
     """Σe² and its number of terms, from the level and slope before y_1.
 
     e = y_t - l - φ b        l ← l + φ b + α e        b ← φ b + β e
+
+    Carrying f = l + φb and g = φb shortens each step's chain.
     """
-    squares, terms = 0.0, 0
+    f, g, g_gain = l + phi * b, phi * b, phi * beta
+    f_gain, squares, terms = alpha + g_gain, 0.0, 0
     for t in range(n):
-        b *= phi
-        l += b
-        out[t] = l
+        out[t], e = f, y[t] - f
+        g *= phi
+        f += g
         if y[t] == y[t]:
-            e = y[t] - l
-            l, b = l + alpha * e, b + beta * e
+            f, g = f + f_gain * e, g + g_gain * e
             squares, terms = squares + e * e, terms + 1
     return squares, terms
 

@@ -54,8 +54,8 @@ class Sbrana(Model):
 
 def random_starts(panel: Panel, seed: int) -> Floats:
     """Three uniform draws for each series: a hash of the seed and of its own values alone."""
-    # Single precision, so that the last bits of a seasonal adjustment change no draw.
-    rounded = panel.with_values(np.nan_to_num(panel.values.astype(np.float32)) + 0.0)
+    plain = panel.with_values(np.nan_to_num(panel.values) + 0.0)  # NaN and zero have many forms
     salt = b"%d:" % seed
-    digests = (blake2b(salt + y.astype("<f4").tobytes(), digest_size=12).digest() for y in rounded)
+    # Single precision, so that the last bits of a seasonal adjustment change no draw.
+    digests = (blake2b(salt + y.astype("<f4").tobytes(), digest_size=12).digest() for y in plain)
     return np.frombuffer(b"".join(digests), "<u4").reshape(-1, 3) / 2**32
