@@ -1,4 +1,5 @@
 import pickle
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -46,9 +47,7 @@ def test_tail_pads_on_the_left(series, count):
 def test_chunks_cover_every_row_once(series, size):
     panel = panel_of(series)
     edges = panel.edges(size)
-    chunks = [
-        y for start, stop in zip(edges, edges[1:], strict=False) for y in panel.chunk(start, stop)
-    ]
+    chunks = [y for start, stop in pairwise(edges) for y in panel.chunk(start, stop)]
     for y, found in zip(series, chunks, strict=True):
         assert_array_equal(found, y)
 

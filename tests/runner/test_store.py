@@ -282,7 +282,8 @@ def mine(y, horizon):
     return np.full(horizon, y[-3:].mean())
 
 def run(out, n_jobs=1):
-    return fastss.compete("m3-other", ["theta-kf", mine, "damped"], level=95, out=out, n_jobs=n_jobs)
+    models = ["theta-kf", mine, "damped"]
+    return fastss.compete("m3-other", models, level=95, out=out, n_jobs=n_jobs)
 
 def killed(out, event):
     count = iter(range(10**9))
@@ -303,7 +304,8 @@ for trial, event in enumerate(np.random.default_rng(5).integers(events * 0.98, s
     assert os.waitpid(child, 0)[1] == signal.SIGKILL
 for trial in range(20):
     def pieces():
-        return {str(p): p.stat().st_mtime_ns for p in Path(f"run{trial}").glob("[fr]*/*.parquet")}
+        files = Path(f"run{trial}").glob("[fr]*/*.parquet")
+        return {str(file): file.stat().st_mtime_ns for file in files}
     kept = pieces()
     run(f"run{trial}", n_jobs=1 + trial % 2)
     print(json.dumps([kept, pieces()]))

@@ -1,0 +1,98 @@
+"""One step of each recursion, against a scalar loop and against the processor's limit."""
+
+import time
+
+import numba
+import numpy as np
+import pytest
+from numba.core.registry import cpu_target
+
+from fastss.kernels.damped import damped_loss
+from fastss.kernels.lanes import WIDTH, row, set_row
+from fastss.kernels.loss import RESULT, address_of, evaluate
+from fastss.kernels.one_state import kalman_loss, ssoe_loss
+
+STEPS, PASSES = 2000, 500
+Z = np.cumsum(np.random.default_rng(0).normal(size=STEPS + 1)) / 100
+Z -= Z[0]
+
+
+@numba.njit
+def passes(loss, z, options, trial):
+    for _ in range(PASSES):
+        evaluate(loss, z, z.size, options, trial)
+    return trial[RESULT].copy()
+
+
+@numba.njit(fastmath={"contract"})
+def scalar_damped(z, trial):
+    losses = np.empty(WIDTH)
+    for _ in range(PASSES):
+        for lane in range(WIDTH):
+            alpha, beta, phi = trial[0, lane], trial[0, lane] * trial[1, lane], trial[2, lane]
+            l = b = squares = 0.0
+            for t in range(1, z.size):
+                e = z[t] - l - phi * b
+                l, b, squares = l + phi * b + alpha * e, phi * b + beta * e, squares + e * e
+            losses[lane] = np.log(squares)
+    return losses
+
+
+@numba.njit
+def products(trial):
+    """Four chains of multiply-adds that wait for nothing: all that the processor can do."""
+    a, b, c, d, w = row(trial, 0), row(trial, 1), row(trial, 2), row(trial, 3), row(trial, 0)
+    for _ in range(STEPS * PASSES // 4):
+        a, b, c, d = a * w + w, b * w + w, c * w + w, d * w + w
+    set_row(trial, RESULT, a + b + c + d)
+
+
+def candidates():
+    return np.random.default_rng(1).uniform(0.05, 0.95, (RESULT + 1, WIDTH))
+
+
+def test_a_damped_step_against_a_scalar_loop(race):
+    trial, loss = candidates(), address_of(damped_loss)
+    wide = "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2]
+
+    def agreement(ours, scalar):
+        np.testing.assert_allclose(ours, scalar)
+        return "equal losses"
+
+    race(
+        f"damped step, lanes / scalar Numba ({'AVX-512' if wide else 'no AVX-512'})",
+        lambda: passes(loss, Z, np.zeros(2), trial),
+        lambda: scalar_damped(Z, trial),
+        faster=15 if wide else None,
+        turns=10,
+        note=agreement,
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "loss", "options", "multiplies"),
+    [
+        ("local-level-ssoe", ssoe_loss, (0, 0), 3),
+        ("theta-ssoe", ssoe_loss, (1, 0), 6),
+        ("ar-ssoe", ssoe_loss, (1, 1), 6),
+        ("local-level-kf", kalman_loss, (0, 0), 7),
+        ("theta-kf", kalman_loss, (1, 0), 11),
+        ("ar-kf", kalman_loss, (1, 1), 11),
+        ("damped", damped_loss, (0, 0), 4),
+    ],
+)
+def test_distance_from_the_arithmetic_limit(figure, name, loss, options, multiplies):
+    """`multiplies` counts the products and fused multiply-adds of one step."""
+    trial, address, options = candidates(), address_of(loss), np.array(options, float)
+    contenders = lambda: passes(address, Z, options, trial), lambda: products(trial)
+    times = np.empty((2, 30))
+    for turn in range(30):
+        for side, contender in enumerate(contenders):
+            started = time.perf_counter()
+            contender()
+            times[side, turn] = time.perf_counter() - started
+    step, product = times.min(axis=1) / (STEPS * PASSES * WIDTH) * 1e9
+    note = f"{step:.3f} ns per step and candidate, {multiplies} products of {product:.4f} ns"
+    figure(
+        f"{name} step / multiply-add limit", step / (multiplies * product), "x as long", note=note
+    )
