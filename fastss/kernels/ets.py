@@ -80,7 +80,7 @@ def run(form: Recursion, z: Floats, n: int, origin: float, index: Floats) -> tup
                 e = u = (z[t] - origin) - mu
                 if error == MULTIPLICATIVE:
                     e = u / (mu + origin)
-                    product *= where(-1.0 < e, 1.0 + e, math.nan)  # μ must stay positive
+                    product *= where(e <= -1.0, math.nan, 1.0 + e)  # μ must stay positive
                 if season == MULTIPLICATIVE:
                     ratio = e if error == MULTIPLICATIVE else u / mu
                     set_row(seasons, j, s + gamma * s * ratio)

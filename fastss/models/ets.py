@@ -30,6 +30,9 @@ _SPELLING = re.compile("([AMZ])(N|Ad|A|M|Z)([NAMZ])")
 _CHOICES = ("A", "M"), ("N", "A", "Ad"), ("N", "A", "M")  # what each Z stands for
 _KINDS = {"N": seasonal.NONE, "A": seasonal.ADDITIVE, "M": seasonal.MULTIPLICATIVE}
 _BOUNDS = {ALPHA: (1e-4, 0.9999), BETA: (1e-4, 1.0), GAMMA: (1e-4, 1.0), PHI: (0.8, 0.98)}
+# Among many forms, the likeliest is too often a rigid line or a slope that chases the last few
+# values. These bounds forecast better on windows cut from the competitions' training parts.
+_BOUNDS_WHEN_CHOOSING = _BOUNDS | {ALPHA: (0.1, 0.9999), BETA: (1e-4, 0.1)}
 
 
 @dataclass(frozen=True)
@@ -86,7 +89,9 @@ class Ets(Model):
     def _predict(self, panel: Panel, request: Request) -> Prediction:
         m, n = request.season_length, panel.observed
         shared = _Shared(panel, request)
-        fits = [_Fit(form, shared) for form in self._forms(m) if form.fewest_values(m) <= n.max()]
+        bounds = _BOUNDS_WHEN_CHOOSING if "Z" in self.form else _BOUNDS
+        forms = [form for form in self._forms(m) if form.fewest_values(m) <= n.max()]
+        fits = [_Fit(form, bounds, shared) for form in forms]
         aicc = np.array([fit.aicc for fit in fits])
         best, each = aicc.argmin(axis=0), np.arange(len(panel))
         fitting = aicc[best, each] < np.inf
@@ -155,7 +160,9 @@ class _Shared:
 class _Fit:
     """One form, fitted to each series that it suits. The others have an infinite AICc."""
 
-    def __init__(self, form: _Form, shared: _Shared) -> None:
+    def __init__(
+        self, form: _Form, bounds: dict[int, tuple[float, float]], shared: _Shared
+    ) -> None:
         panel, n, self.form = shared.panel, shared.observed, form
         adjusted, self.indices, kinds = shared.adjustment(form.season)
         suited = (n >= form.fewest_values(shared.m)) & (kinds != seasonal.REFUSED)
@@ -166,8 +173,8 @@ class _Fit:
         self.recursion = Recursion(*letters, waves, shared.trial, shared.s, shared.mu)
         free = np.array([*form.slots, *range(WAVES, WAVES + len(waves))], np.int64)
         low, high = np.full(SLOTS, -np.inf), np.full(SLOTS, np.inf)
-        for slot, bounds in _BOUNDS.items():
-            low[slot], high[slot] = bounds if slot in form.slots else (float(slot == PHI),) * 2
+        for slot, ends in bounds.items():
+            low[slot], high[slot] = ends if slot in form.slots else (float(slot == PHI),) * 2
         search = Search(free, low, high, np.empty_like(free), shared.system, shared.products)
 
         self.points, self.log_loss = np.zeros((len(panel), SLOTS)), np.full(len(panel), np.inf)
