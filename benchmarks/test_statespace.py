@@ -5,6 +5,7 @@ import tracemalloc
 import numpy as np
 import pytest
 from statsmodels.tsa.statespace.mlemodel import MLEModel
+from threadpoolctl import threadpool_limits
 
 from fastss import StateSpace
 
@@ -64,8 +65,10 @@ def test_smoothing(race, n, faster, turns, gaps):
 
 
 @pytest.mark.parametrize("n", [100, 1000])
-def test_maximum_likelihood(race, n):
-    """Ours includes standard errors. The peer skips them, and takes its quicker real gradient."""
+@pytest.mark.parametrize("method", ["lbfgs", "bfgs"])
+def test_maximum_likelihood(race, method, n):
+    """Estimates with standard errors. The peer has its two quickest searches, its cheap errors
+    from the outer product of gradients, and one BLAS thread: more only slow it down."""
     panel = [series(n, seed) for seed in range(10)]
     peers = [PeerTrend(y) for y in panel]
     start, bounds = dict.fromkeys(TRUTH, 1.0), dict.fromkeys(TRUTH, (0, None))
@@ -74,17 +77,16 @@ def test_maximum_likelihood(race, n):
         return [StateSpace.estimate(trend, y, start, bounds) for y in panel]
 
     def theirs():
-        options = {"disp": False, "return_params": True, "approx_grad": True}
-        return [peer.fit(np.ones(3), **options) for peer in peers]
+        return [peer.fit(np.ones(3), method=method, disp=False, cov_type="opg") for peer in peers]
 
-    def note(fits, params):
-        gains = [f.loglik - peer.loglike(p) for f, peer, p in zip(fits, peers, params, strict=True)]
+    def note(fits, others):
+        gains = [fit.loglik - other.llf for fit, other in zip(fits, others, strict=True)]
         assert all(fit.converged for fit in fits) and min(gains) > -1e-6
         return f"our log-likelihood is higher by {min(gains):.0e} to {max(gains):.0e}"
 
-    race(
-        f"maximum likelihood, 10 series of {n:,} / statsmodels", ours, theirs, faster=10, note=note
-    )
+    title = f"maximum likelihood, 10 series of {n:,} / statsmodels {method}"
+    with threadpool_limits(1):
+        race(title, ours, theirs, faster=10, turns=5, repeat=3, note=note)
 
 
 def peak_bytes(method, n):

@@ -70,7 +70,7 @@ def run_filter(
     A value with error e and variance Q adds -(log 2π + log Q + e²/Q)/2, and a diffuse one adds
     -(log 2π + log F A A' F')/2. Once S stops changing, only a ← c + G a + K e is left to do.
 
-    The result is NaN for an infinite value or an overflow.
+    The result is NaN for an infinite value, an overflow or a varying part that ends too soon.
 
     Outputs of length 0 are not wanted. `predictions` takes y's mean and variance as its two
     rows, and `history` the belief before each step.
@@ -78,6 +78,9 @@ def run_filter(
     short_loops()
     m = len(G)
     constant = len(F) == len(root_W) == len(V) == 1
+    for span in (len(F), len(root_W), len(V)):
+        if 1 < span < start + len(y):
+            return math.nan
     diffuse, settled, unknown = is_diffuse(belief), False, False
     loglik = deviation = log_deviation = 0.0
     for i in range(len(y)):

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
 Bounds = Mapping[str, tuple[float | None, float | None]]
 
-_ROUNDS = 3
 _log = logging.getLogger("fastss")
 
 
@@ -55,10 +54,8 @@ def maximise(likelihood: Likelihood, start: Mapping[str, float], bounds: Bounds)
         cause = likelihood.refusal or "y is impossible without noise: start the variances above 0"
         raise InputError(f"there is no likelihood at the start: {cause}")
     with np.errstate(all="ignore"):  # trial points may overflow, in the user's function too
-        for attempt in range(_ROUNDS):
-            if attempt:
-                search.rescue()
-            search.score()
+        for climb in (search.score, search.score, search.rescue, search.rescue):
+            climb()
             cov, fault = search.conclude()
             if not fault:
                 break

@@ -1,5 +1,6 @@
 """A user's matrices and series, checked and put in the form that the kernels take."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from fastss.kernels.general_system import factor
 from fastss.panel import Floats, _numbers
 
 NO_ROWS, NO_MATRICES = np.empty((0, 0)), np.empty((0, 0, 0))  # outputs that are not wanted
+_PLAIN = {float, int, list, tuple}
 _DOUBLINGS = 40  # enough for any root that rounding can tell from a unit root
 
 
@@ -34,9 +36,8 @@ def not_finite(y: Floats | None = None) -> InputError:
 
 def real(name: str, value: Any) -> Floats:
     try:
-        array = np.array(value, order="C")
-        if value is not None and array.dtype.kind in "fiubO":
-            return array.astype(np.float64, copy=False)
+        if type(value) in _PLAIN or (value is not None and np.asarray(value).dtype.kind in "fiubO"):
+            return np.array(value, np.float64, order="C")
     except (TypeError, ValueError):
         pass
     raise InputError(f"{name} must be a real number, or an array of them with rows of equal length")
@@ -87,6 +88,12 @@ def root(name: str, cov: Floats) -> Floats:
     raise InputError(
         f"{where} is not positive semi-definite: its covariances are too large for its variances"
     )
+
+
+@cache
+def diffuse(m: int) -> Floats:
+    """The belief [0 | 0 | I]. Systems share it, since none writes to its prior."""
+    return np.eye(m, 2 * m + 1, m + 1)
 
 
 def stationary(transition: Floats, intercept: Floats, noise: Floats) -> tuple[Floats, Floats]:

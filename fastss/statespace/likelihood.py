@@ -1,6 +1,5 @@
 """The log-likelihood as a function of a user's parameters, and its values over a grid."""
 
-import inspect
 import itertools
 import logging
 import math
@@ -31,10 +30,7 @@ class Likelihood:
     ) -> None:
         if not isinstance(named, Mapping) or not named:
             raise InputError(f"{role} must be a dict with an entry for each parameter's name")
-        try:
-            inspect.signature(build).bind(**named)
-        except TypeError as error:
-            raise InputError(f"build must be a function of the names in {role}: {error}") from None
+        self.role = role
         self.build, self.names, self.y = build, list(named), inputs.series(y)
         if math.isnan(np.fmax.reduce(self.y)):
             raise InputError("every value of y is missing: a likelihood needs data")
@@ -42,7 +38,12 @@ class Likelihood:
         self.refusal = ""
 
     def system(self, point: Sequence[float]) -> "StateSpace":
-        system = self.build(**dict(zip(self.names, point, strict=True)))
+        try:
+            system = self.build(**dict(zip(self.names, point, strict=True)))
+        except TypeError as error:
+            if error.__traceback__ and error.__traceback__.tb_next:  # raised inside build
+                raise
+            raise InputError(f"build must take the names in {self.role}: {error}") from None
         if not hasattr(system, "_run"):
             raise InputError(f"build must return a StateSpace, not {type(system).__name__}")
         return system

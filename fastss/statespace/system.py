@@ -149,20 +149,18 @@ class StateSpace:
         """The prior as a belief [a | S | A]."""
         G, c, _, root_W, _ = self._parts
         m = len(G)
-        belief = np.zeros((m, 2 * m + 1))
         if cov is None or isinstance(cov, str):
             kind = "diffuse" if cov is None else one_of("start", cov, ("diffuse", "stationary"))
             if mean is not None:
                 raise InputError(f"a {kind} start takes no initial_mean: give initial_cov a value")
             if kind == "diffuse":
-                belief.ravel()[m + 1 :: 2 * m + 2] = 1.0  # A = I
-            else:
-                belief[:, 0], belief[:, 1 : m + 1] = inputs.stationary(G, c, root_W[0])
+                return inputs.diffuse(m)
+            a, S = inputs.stationary(G, c, root_W[0])
         else:
-            cov = inputs.shaped("initial_cov", cov, (m, m))
-            belief[:, 1 : m + 1] = inputs.root("initial_cov", cov[None])[0]
-            if mean is not None:
-                belief[:, 0] = inputs.shaped("initial_mean", mean, (m,))
+            S = inputs.root("initial_cov", inputs.shaped("initial_cov", cov, (m, m))[None])[0]
+            a = np.zeros(m) if mean is None else inputs.shaped("initial_mean", mean, (m,))
+        belief = np.zeros((m, 2 * m + 1))
+        belief[:, 0], belief[:, 1 : m + 1] = a, S
         return belief
 
     def _timed(self) -> tuple[tuple[str, Floats], ...]:
@@ -214,11 +212,11 @@ class StateSpace:
         belief: Floats | None = None,
         outputs: tuple[Floats, Floats, Floats] = (NO_ROWS, NO_MATRICES, NO_MATRICES),
     ) -> float:
-        self._cover(time + len(y))
         m = len(self._prior)
         belief = self._prior.copy() if belief is None else belief
         tableau = np.empty((m + 1, 3 * m + 3))
         loglik = run_filter(*self._parts, y, time, belief, tableau, predictions, *outputs)
         if math.isnan(loglik):
+            self._cover(time + len(y))
             raise inputs.not_finite(y)
         return loglik

@@ -48,7 +48,8 @@ def test_nile_in_any_units_and_any_parameters(variance, start, bounds, scale):
     fit = StateSpace.estimate(build, NILE * scale, {"V": start, "W": start}, bounds)
     V, W = (variance(value) / scale**2 for value in fit.params.values())
     assert fit.converged
-    assert (round(V, 1), round(W, 2)) == (15098.5, 1469.18)
+    assert round(V, 1) == 15098.5
+    assert abs(W - 1469.18) < 0.01  # the maximum is at 1469.176, on the edge of rounding
 
 
 def test_estimates_and_standard_errors_agree_with_statsmodels():
@@ -152,7 +153,7 @@ def test_a_failure_is_reported(build, y, bounds, cause, caplog):
     ("change", "message"),
     [
         ({"start": [1, 1]}, "start must be a dict"),
-        ({"start": {"V": 1}}, "build must be a function of the names in start.*'W'"),
+        ({"start": {"V": 1}, "bounds": None}, "build must take the names in start.*'W'"),
         ({"start": {"V": 1, "W": np.nan}}, "one finite number"),
         ({"start": {"V": 1, "W": -1}}, r"start\['W'\] is -1: put it within \(0, inf\)"),
         ({"start": {"V": 1, "W": -1}, "bounds": None}, "at the start: state_cov has the negative"),
@@ -169,6 +170,11 @@ def test_an_invalid_request_is_refused(change, message):
     request = {"build": local_level, "y": NILE, "start": ONES, "bounds": VARIANCES}
     with pytest.raises(InputError, match=message):
         StateSpace.estimate(**request | change)
+
+
+def test_a_bug_in_build_is_not_hidden():
+    with pytest.raises(TypeError, match="unsupported operand"):
+        StateSpace.estimate(lambda V, W: local_level(V + None, W), NILE, ONES)
 
 
 def test_the_grid_holds_the_likelihood_of_each_combination(caplog):
