@@ -22,6 +22,7 @@ _NEAR = 0.1  # a promised gain in log-likelihood below which the surface is near
 _REACH, _VAST = 10, 1e40  # the largest unit, as a multiple of the parameter's size
 _LAST = 3e-5  # one after which `conclude` can finish the climb
 _ARRIVED = 1e-8
+_POLISHED = 2e-7
 _ACCEPTED = 1e-5
 _FLAT = 1e-5  # the least curvature, as an eigenvalue of its correlation form
 _NO_PEAK = "the likelihood has no peak here: the data may not identify a parameter"
@@ -75,7 +76,7 @@ class Search:
         self._move(self._inside(x + found.x * unit))
         self.score(0)
 
-    def conclude(self) -> tuple[Floats, str]:
+    def conclude(self, near: float = _POLISHED) -> tuple[Floats, str]:
         """After scoring: the covariance of the estimates, and why x is no maximum if it is none."""
         slope, bends = self.slope, self.curvature.diagonal()
         curvature, cov = np.diag(bends), np.full(self.curvature.shape, np.nan)
@@ -99,8 +100,9 @@ class Search:
         target, promise = self._target(slope, curvature)
         if not promise < _ACCEPTED:
             return cov, "the likelihood still rises: try another start, or give bounds"
-        if (self._off_bounds(target) == free).all():
-            self._move(target)
+        moved = (self._off_bounds(target) == free).all() and self._move(target)
+        if moved and promise > near:  # too far off for one Newton step to give every digit
+            return self.conclude(near=math.inf)
         cov[block] = inverse.ravel()
         return cov, ""
 

@@ -48,8 +48,7 @@ def test_nile_in_any_units_and_any_parameters(variance, start, bounds, scale):
     fit = StateSpace.estimate(build, NILE * scale, {"V": start, "W": start}, bounds)
     V, W = (variance(value) / scale**2 for value in fit.params.values())
     assert fit.converged
-    assert round(V, 1) == 15098.5
-    assert abs(W - 1469.18) < 0.01  # the maximum is at 1469.176, on the edge of rounding
+    assert (round(V, 1), round(W, 2)) == (15098.5, 1469.18)
 
 
 def test_estimates_and_standard_errors_agree_with_statsmodels():
