@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from numba.core.registry import cpu_target
 
+from fastss.kernels import one_state
 from fastss.kernels.damped import damped_loss
 from fastss.kernels.lanes import WIDTH, row, set_row
 from fastss.kernels.loss import RESULT, address_of, evaluate
-from fastss.kernels.one_state import kalman_loss, ssoe_loss
 
-STEPS, PASSES = 2000, 500
+STEPS, PASSES = 2000, 20
 Z = np.cumsum(np.random.default_rng(0).normal(size=STEPS + 1)) / 100
 Z -= Z[0]
 
@@ -64,7 +64,7 @@ def test_a_damped_step_against_a_scalar_loop(race):
         lambda: passes(loss, Z, np.zeros(2), trial),
         lambda: scalar_damped(Z, trial),
         faster=15 if wide else None,
-        turns=10,
+        turns=50,
         note=agreement,
     )
 
@@ -72,21 +72,21 @@ def test_a_damped_step_against_a_scalar_loop(race):
 @pytest.mark.parametrize(
     ("name", "loss", "options", "multiplies"),
     [
-        ("local-level-ssoe", ssoe_loss, (0, 0), 3),
-        ("theta-ssoe", ssoe_loss, (1, 0), 6),
-        ("ar-ssoe", ssoe_loss, (1, 1), 6),
-        ("local-level-kf", kalman_loss, (0, 0), 7),
-        ("theta-kf", kalman_loss, (1, 0), 11),
-        ("ar-kf", kalman_loss, (1, 1), 11),
-        ("damped", damped_loss, (0, 0), 4),
+        ("local-level-ssoe", one_state.level_ssoe_loss, [0], 2),
+        ("theta-ssoe", one_state.level_ssoe_loss, [1], 5),
+        ("ar-ssoe", one_state.ar_ssoe_loss, [1], 6),
+        ("local-level-kf", one_state.level_kalman_loss, [0], 6),
+        ("theta-kf", one_state.level_kalman_loss, [1], 10),
+        ("ar-kf", one_state.ar_kalman_loss, [1], 11),
+        ("damped", damped_loss, [0], 4),
     ],
 )
 def test_distance_from_the_arithmetic_limit(figure, name, loss, options, multiplies):
     """`multiplies` counts the products and fused multiply-adds of one step."""
     trial, address, options = candidates(), address_of(loss), np.array(options, float)
     contenders = lambda: passes(address, Z, options, trial), lambda: products(trial)
-    times = np.empty((2, 30))
-    for turn in range(30):
+    times = np.empty((2, 1000))
+    for turn in range(1000):
         for side, contender in enumerate(contenders):
             started = time.perf_counter()
             contender()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, Self
 
@@ -67,11 +68,11 @@ class Panel:
     def __repr__(self) -> str:
         return f"Panel({len(self)} series, {self.values.size} values)"
 
-    @property
+    @cached_property
     def lengths(self) -> Ints:
         return np.diff(self.offsets)
 
-    @property
+    @cached_property
     def observed(self) -> Ints:
         """How many values of each series are not missing."""
         gaps = np.flatnonzero(np.isnan(self.values))

@@ -39,6 +39,11 @@ def helper(function: Function) -> Function:
     return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_POLICY)(function)
 
 
+def inlined(function: Function) -> Function:
+    """A helper that is copied into each caller, and so compiled for the constants it is given."""
+    return numba.njit(inline="always", **_POLICY)(function)
+
+
 @cache
 def callback(function: Callable[..., Any], signature: Any) -> Any:
     """Compile to a C function, which a kernel can call by its address.

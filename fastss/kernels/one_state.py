@@ -16,68 +16,87 @@ import math
 
 import numpy as np
 
-from fastss.kernels.jit import helper, kernel
+from fastss.kernels.jit import helper, inlined, kernel
 from fastss.kernels.lanes import Lanes, Pointer, at_least, log, row, set_row, spread
 from fastss.kernels.loss import RESULT
 from fastss.panel import Floats, Ints
 
-# The options of a loss: how the drift is treated, and whether w is searched or stays 1.
+# How the drift is treated: the one option of a loss.
 NO_DRIFT, FREE_DRIFT, NONNEGATIVE_DRIFT = 0.0, 1.0, 2.0
 
 # A product of F takes one logarithm per block: one per step is slow, one per series overflows.
 _BLOCK = 512
 
 
-def ssoe_loss(z: Pointer, n: int, options: Pointer, candidates: Pointer) -> None:
-    drift, gamma = options[0], row(candidates, 0)
-    w = row(candidates, 1) if options[1] else spread(1.0)
+def level_ssoe_loss(z: Pointer, n: int, drift: Pointer, candidates: Pointer) -> None:
+    set_row(candidates, RESULT, _ssoe(z, n, row(candidates, 0), 1.0, drift[0]))
+
+
+def ar_ssoe_loss(z: Pointer, n: int, drift: Pointer, candidates: Pointer) -> None:
+    set_row(candidates, RESULT, _ssoe(z, n, row(candidates, 0), row(candidates, 1), FREE_DRIFT))
+
+
+def level_kalman_loss(z: Pointer, n: int, drift: Pointer, candidates: Pointer) -> None:
+    set_row(candidates, RESULT, _kalman(z, n, row(candidates, 0), 1.0, drift[0]))
+
+
+def ar_kalman_loss(z: Pointer, n: int, drift: Pointer, candidates: Pointer) -> None:
+    set_row(candidates, RESULT, _kalman(z, n, row(candidates, 0), row(candidates, 1), FREE_DRIFT))
+
+
+@inlined
+def _ssoe(z: Pointer, n: int, gamma: Lanes, w: Lanes, drift: float) -> Lanes:
+    """The log loss. Between gaps the state drops out: v ← y_t - c - w y_{t-1} + (w - k) v."""
     c = z[n - 1] / (n - 1) if drift else 0.0
     a, r, decay = spread(c), spread(1.0), w - gamma
     vv = vr = rr = spread(0.0)
-    terms = 0
-    for t in range(1, n):
-        if z[t] != z[t]:
-            a, r = c + w * a, 1.0 + w * r
-            continue
+    t = 1
+    while t < n:
+        while z[t] != z[t]:
+            a, r, t = c + w * a, 1.0 + w * r, t + 1
         v = z[t] - a
-        a = c + w * a + gamma * v
-        vv += v * v
-        terms += 1
-        if drift:
-            vr += v * r
-            rr += r * r
-            r = 1.0 + decay * r
-    set_row(candidates, RESULT, log(_least_squares(vv, vr, rr, c, drift)))
+        while True:
+            vv += v * v
+            if drift:
+                vr += v * r
+                rr += r * r
+                r = 1.0 + decay * r
+            t += 1
+            if t == n or z[t] != z[t]:
+                break
+            v = z[t] - c - w * z[t - 1] + decay * v
+        a = c + w * z[t - 1] - decay * v
+    return log(_least_squares(vv, vr, rr, c, drift))
 
 
-def kalman_loss(z: Pointer, n: int, options: Pointer, candidates: Pointer) -> None:
-    """Carries F in place of p: w - k = ρ/F and F ← 1 + ρw - ρ²/F, where ρ = w(1 - x)."""
-    drift, x = options[0], row(candidates, 0)
-    w = row(candidates, 1) if options[1] else spread(1.0)
+@inlined
+def _kalman(z: Pointer, n: int, x: Lanes, w: Lanes, drift: float) -> Lanes:
+    """As `_ssoe`, with F in place of p: w - k = ρ/F and F ← 1 + ρw - ρ²/F, where ρ = w(1 - x)."""
     c = z[n - 1] / (n - 1) if drift else 0.0
     a, r, rho = spread(c), spread(1.0), w * (1.0 - x)
     F = F_first = 1.0 + rho * w
     vv = vr = rr = log_F = spread(0.0)
-    terms = 0
-    for block in range(1, n, _BLOCK):
-        product = spread(1.0)
-        for t in range(block, block + _BLOCK if block + _BLOCK < n else n):
-            if z[t] != z[t]:
-                a, r, F = c + w * a, 1.0 + w * r, 1.0 + w * (w * F - rho)
-                continue
-            v, weight = z[t] - a, 1.0 / F
-            decay = rho * weight
-            product *= F
+    t, terms = 1, 0
+    while t < n:
+        while z[t] != z[t]:
+            a, r, F, t = c + w * a, 1.0 + w * r, 1.0 + w * (w * F - rho), t + 1
+        v, product, start = z[t] - a, spread(1.0), t
+        stop = t + _BLOCK if t + _BLOCK < n else n
+        while True:
+            weight = 1.0 / F
+            decay, product = rho * weight, product * F
             F = F_first - rho * decay
-            a = c + w * z[t] - decay * v
             vv += v * weight * v
-            terms += 1
             if drift:
                 vr += v * weight * r
                 rr += r * weight * r
                 r = 1.0 + decay * r
-        log_F += log(product)
-    set_row(candidates, RESULT, log(_least_squares(vv, vr, rr, c, drift)) + log_F * (1.0 / terms))
+            t += 1
+            if t == stop or z[t] != z[t]:
+                break
+            v = z[t] - c - w * z[t - 1] + decay * v
+        a, log_F, terms = c + w * z[t - 1] - decay * v, log_F + log(product), terms + t - start
+    return log(_least_squares(vv, vr, rr, c, drift)) + log_F * (1.0 / terms)
 
 
 @helper

@@ -79,6 +79,18 @@ def _adjust(
             adjusted[np.uint64(start + t)] = y[t]
 
 
+@kernel
+def put_back(ahead: Floats, lengths: Ints, indices: Floats, kinds: Ints) -> None:
+    """Give each row, which starts after `lengths` values of its series, its season again."""
+    m = indices.shape[1]
+    for series in range(kinds.size):
+        position, kind = lengths[series] % m, kinds[series]
+        for h in range(ahead.shape[1] if kind > NONE else 0):
+            f, index = ahead[series, h], indices[series, position]
+            ahead[series, h] = f * index if kind == MULTIPLICATIVE else f + index
+            position = position + 1 if position + 1 < m else 0
+
+
 @helper
 def _remove(y: float, part: float, kind: int) -> float:
     return y / part if kind == MULTIPLICATIVE else y - part

@@ -7,7 +7,7 @@ import numpy as np
 from fastss.kernels import seasonal
 from fastss.models.base import Model, Prediction, Request, predict_except
 from fastss.models.wrapper import Wrapper
-from fastss.panel import Floats, Mask, Panel
+from fastss.panel import Floats, Panel
 
 MODES = {
     "auto": seasonal.AUTO,
@@ -34,22 +34,15 @@ class Adjusted(Wrapper):
         }
         prediction = predict_except(refused, self.inner.predict, panel.with_values(values), request)
         prediction.facts["adjustment"] = _KINDS[kinds]
-
-        multiplies = kinds == seasonal.MULTIPLICATIVE
-        indices[kinds <= seasonal.NONE] = 0.0
-        cycles = np.tile(indices, request.horizon // m + 2)
-        spans = np.lib.stride_tricks.sliding_window_view(cycles, request.horizon, axis=1)
-        ahead = spans[np.arange(len(panel)), lengths % m]
         for matrix in prediction.matrices:
-            _put_back(matrix, ahead, multiplies[:, None])
+            seasonal.put_back(matrix, lengths, indices, kinds)
         if "fitted" in prediction.paths:
-            past = np.concatenate(list(map(np.resize, indices, lengths)))
-            _put_back(prediction.paths["fitted"], past, np.repeat(multiplies, lengths))
+            paths = panel.with_values(prediction.paths["fitted"])
+            prediction.paths["fitted"] = paths.values
+            for row, fitted in enumerate(paths):
+                one = slice(row, row + 1)
+                seasonal.put_back(fitted.reshape(1, -1), 0 * lengths[one], indices[one], kinds[one])
         return prediction
-
-
-def _put_back(target: Floats, indices: Floats, multiplies: Mask) -> None:
-    target[:] = np.where(multiplies, target * indices, target + indices)
 
 
 def why_refused(y: Floats, m: int, mode: str) -> str:

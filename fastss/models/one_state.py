@@ -26,11 +26,14 @@ _PERSISTENCES = np.array([
     0.03, 0.15, 0.3, 0.45, 0.58, 0.69, 0.78, 0.85, 0.9, 0.935, 0.96, 0.976, 0.987, 0.994, 0.9985, 1
 ])  # fmt: skip
 
-_GRIDS = {  # by (kalman, autoregressive)
-    (False, False): Grid(GAINS, margin=0.02, starts=3),
-    (True, False): Grid(_share(GAINS), margin=0.02, starts=3),
-    (False, True): Grid(_FEW_GAINS, _PERSISTENCES, margin=0.3, starts=4),
-    (True, True): Grid(_share(_FEW_GAINS), _PERSISTENCES, margin=0.3, starts=4),
+_SEARCHES = {  # by (kalman, autoregressive)
+    (False, False): (one_state.level_ssoe_loss, Grid(GAINS, margin=0.02, starts=3)),
+    (True, False): (one_state.level_kalman_loss, Grid(_share(GAINS), margin=0.02, starts=3)),
+    (False, True): (one_state.ar_ssoe_loss, Grid(_FEW_GAINS, _PERSISTENCES, margin=0.3, starts=4)),
+    (True, True): (
+        one_state.ar_kalman_loss,
+        Grid(_share(_FEW_GAINS), _PERSISTENCES, margin=0.3, starts=4),
+    ),
 }
 
 
@@ -51,13 +54,8 @@ class OneState(Estimated):
 
     def _estimate(self, panel: Panel, request: Request) -> Estimate:
         drift = _DRIFTS[self.drift] if self.drift else one_state.NO_DRIFT
-        best = minimise(
-            one_state.kalman_loss if self.kalman else one_state.ssoe_loss,
-            _GRIDS[self.kalman, self.autoregressive],
-            panel.values,
-            panel.offsets,
-            options=(drift, self.autoregressive),
-        )
+        loss, grid = _SEARCHES[self.kalman, self.autoregressive]
+        best = minimise(loss, grid, panel.values, panel.offsets, [drift])
         gain, w = best[0], best[1] if self.autoregressive else np.ones(len(panel))
         out, estimates = Outputs(panel, request, paths=3), np.empty((3, len(panel)))
         one_state.filter_one_state(
