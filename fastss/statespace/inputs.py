@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fastss.errors import InputError
 from fastss.kernels.general_system import factor
-from fastss.panel import Floats, _numbers
+from fastss.panel import Floats, as_series
 
 NO_ROWS, NO_MATRICES = np.empty((0, 0)), np.empty((0, 0, 0))  # outputs that are not wanted
 _PLAIN = {float, int, list, tuple}
@@ -17,7 +17,7 @@ _DOUBLINGS = 40  # enough for any root that rounding can tell from a unit root
 
 def series(y: ArrayLike) -> Floats:
     """A read-only view, so that no series is copied and the kernels compile once."""
-    values = np.ascontiguousarray(_numbers(y, "y")).view()
+    values = np.ascontiguousarray(as_series(y, "y")).view()
     values.setflags(write=False)
     if not values.size:
         raise InputError("y is empty: give at least one value, which may be missing")

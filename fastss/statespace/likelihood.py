@@ -72,7 +72,7 @@ class Grid:
 
     def plot(self) -> "Figure":
         """Contours over two parameters, or a curve over one. Single values do not count."""
-        from fastss.report.statespace_plots import contour
+        from fastss.statespace.plots import contour
 
         return contour(self)
 

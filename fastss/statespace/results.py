@@ -89,13 +89,13 @@ class Filtered:
 
         `level` is by default that of the forecast, or else 95.
         """
-        from fastss.report.statespace_plots import bands
+        from fastss.statespace.plots import bands
 
         return bands(self, forecast, state, level)
 
     def plot_residuals(self) -> "Figure":
         """The standardised residuals over time, and against the normal quantiles."""
-        from fastss.report.statespace_plots import residuals
+        from fastss.statespace.plots import residuals
 
         return residuals(self.residuals)
 
