@@ -51,7 +51,7 @@ class Panel:
 
     @classmethod
     def from_series(cls, series: Iterable[Any], ids: Sequence[Any]) -> Self:
-        arrays = [_numbers(y, name) for y, name in zip(series, ids, strict=True)]
+        arrays = [as_series(y, name) for y, name in zip(series, ids, strict=True)]
         return cls.from_lengths(np.concatenate([[], *arrays]), [y.size for y in arrays], ids)
 
     def __len__(self) -> int:
@@ -180,7 +180,7 @@ def _offsets(lengths: ArrayLike) -> Ints:
     return np.concatenate([[0], np.cumsum(np.asarray(lengths, dtype=np.int64))])
 
 
-def _numbers(y: Any, name: object) -> Floats:
+def as_series(y: Any, name: object) -> Floats:
     try:
         if np.asarray(y).dtype.kind in "cmM":
             raise TypeError("they are dates or complex numbers")

@@ -18,7 +18,7 @@ MAY_IMPORT = {
     "models": {"kernels"},
     "runner": {"models"},
     "report": {"scoring"},
-    "statespace": {"kernels", "report"},
+    "statespace": {"kernels"},
     "api": {"data", "runner", "models", "kernels", "scoring", "report"},
     "cli": {"api", "data", "runner", "models", "scoring", "report"},
 }

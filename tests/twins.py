@@ -1,4 +1,4 @@
-"""The recursions of docs/methods.md in plain Python, sharing nothing with the kernels."""
+"""The recursions of docs/models.md in plain Python, sharing nothing with the kernels."""
 
 import math
 
