@@ -105,9 +105,10 @@ def fit_reaches(sets):
         w.size, w.traits = w.members.uncertainty(w.mean)
         w.forecasts = w.members.restore(w.mean)
         w.unit = w.members.restore(w.mean + w.size) - w.forecasts + 1e-9
+        w.miss = (w.actual - w.forecasts) / w.unit
     traits = pooled(sets, lambda w: w.traits.values())
-    miss, unit, scale = pooled(sets, lambda w: (w.actual - w.forecasts, w.unit, w.scale))
-    beyond = np.clip([-miss / unit, miss / unit], -100, 100)
+    (miss,) = pooled(sets, lambda w: [w.miss])
+    beyond = np.clip([-miss, miss], -100, 100)
 
     def interval_score(table):
         reach = np.exp(table.T @ traits)
@@ -117,11 +118,10 @@ def fit_reaches(sets):
     return fit_table(list(sets[0].traits), 2, interval_score)
 
 
-def scores(windows):
+def scores(windows, reaches):
     row = {name: windows.owa(windows.forecast(name)) for name in ("theta-kf", "damped", "dotm")}
     row["auto"], row["smape"] = windows.owa(windows.forecasts), windows.errors(windows.forecasts)[0]
-    miss = (windows.actual - windows.forecasts) / windows.unit
-    below, above = np.exp(auto.scores(windows.traits, auto.REACHES))
+    miss, (below, above) = windows.miss, np.exp(auto.scores(windows.traits, reaches))
     for level in 50, 80, 95, 99:
         k = auto.widening(level)
         row[f"in {level}"] = 100 * ((-k * below <= miss) & (miss <= k * above)).mean()
@@ -135,13 +135,13 @@ def main(data_dir=None):
     tilts = fit_tilts(sets)
     for windows in sets:
         windows.mean = auto.blend(auto.weigh(windows.members, tilts), windows.members.means)
-    auto.REACHES = fit_reaches(sets)
-    for table in tilts, auto.REACHES:
+    reaches = fit_reaches(sets)
+    for table in tilts, reaches:
         for name, row in table.items():
             key, numbers = f'"{name}":', ", ".join(f"{x + 0:5.2f}" for x in row)
             print(f"    {key:<17}({numbers}),")
         print()
-    print(pd.DataFrame(map(scores, sets), SHARES).round(3).to_string())
+    print(pd.DataFrame([scores(w, reaches) for w in sets], SHARES).round(3).to_string())
 
 
 if __name__ == "__main__":

@@ -20,26 +20,25 @@ from fastss.panel import Floats, Ints, Mask
 _S = np.append(0.0, np.repeat([0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 100.0, 1000.0], 4)[:-1])
 _Q = np.resize([2.0, 0.02, 0.1, 0.5], WIDTH) * np.minimum(_S**0.5, _S**0.25)
 
-_FEWEST_CYCLES = 1.5
 _EVIDENCE = 2.0  # the log likelihood that a pattern must gain over none
 _TEMPER = 0.4  # the errors are neither normal nor independent, so the likelihood is too sure
 _BLOCK = 32  # steps per logarithm
 
 
 def find_cycle(
-    values: Floats, offsets: Ints, period: int, horizon: int
+    values: Floats, offsets: Ints, period: int, fewest: int, horizon: int
 ) -> tuple[Floats, Floats, Mask]:
     """The pattern at each value and each step ahead, and whether each series' pattern multiplies.
 
-    A series without a pattern gets an additive one of zeros.
+    A series without a pattern, or shorter than `fewest`, gets an additive one of zeros.
     """
     series, longest = len(offsets) - 1, np.diff(offsets).max()
     past, ahead = np.zeros_like(values), np.zeros((series, horizon))
     multiplies = np.zeros(series, np.bool_)
-    if longest > period > 1:
+    if period > 1 and longest >= fewest:
         states, variances = np.empty((2, longest + period, WIDTH))
         work = np.empty((2, max(longest, WIDTH)))
-        _find(values, offsets, period, work, states, variances, past, ahead, multiplies)
+        _find(values, offsets, period, fewest, work, states, variances, past, ahead, multiplies)
     return past, ahead, multiplies
 
 
@@ -48,6 +47,7 @@ def _find(
     values: Floats,
     offsets: Ints,
     p: int,
+    fewest: int,
     work: Floats,
     states: Floats,
     variances: Floats,
@@ -58,7 +58,7 @@ def _find(
     filled, d = work[0], work[1]
     for series in range(multiplies.size):
         start, n = offsets[series], offsets[series + 1] - offsets[series]
-        if n < _FEWEST_CYCLES * p or n < p + 4:
+        if n < fewest or n < p + 4:
             continue
         ratios = _detrend(values[start : start + n], p, filled, d)
         if not _weigh(d, n, p, states, variances, filled):

@@ -19,30 +19,31 @@ Table = Mapping[str, Sequence[float]]
 # fmt: off
 # What a unit of each trait adds to the log weight of theta, ar, level, dotm and damped.
 TILTS: Table = {
-    "constant":      ( 0.51, -0.93,  0.49,  0.04, -0.11),
-    "step":          (-0.44,  1.41,  0.65, -0.63, -0.99),
-    "length":        (-0.76,  0.00, -0.12,  0.51,  0.37),
-    "growth":        ( 2.23, -0.08, -1.48,  0.44, -1.10),
-    "last change":   ( 0.27, -0.51, -0.44, -0.06,  0.74),
-    "smoothness":    (-1.57, -0.85,  0.37,  0.76,  1.29),
-    "volatility":    (-0.33,  0.18,  0.87,  0.33, -1.05),
-    "drift gain":    ( 2.04,  0.29, -0.32, -0.92, -1.10),
+    "constant":      ( 0.51, -0.91,  0.50,  0.01, -0.11),
+    "step":          (-0.44,  1.40,  0.66, -0.62, -1.00),
+    "length":        (-0.77,  0.02, -0.13,  0.51,  0.37),
+    "growth":        ( 2.22, -0.08, -1.50,  0.46, -1.10),
+    "last change":   ( 0.28, -0.52, -0.43, -0.08,  0.75),
+    "smoothness":    (-1.57, -0.84,  0.38,  0.77,  1.26),
+    "volatility":    (-0.34,  0.17,  0.88,  0.35, -1.06),
+    "drift gain":    ( 2.05,  0.31, -0.31, -0.94, -1.12),
 }
 # What it adds to the log distance from the forecast to its lower and upper 95% bound.
 REACHES: Table = {
-    "constant":      ( 1.03,  1.36),
-    "step":          ( 0.12,  0.14),
-    "length":        (-0.15, -0.11),
-    "growth":        ( 0.18,  0.15),
-    "last change":   (-0.07,  0.07),
-    "smoothness":    (-0.24, -0.13),
-    "volatility":    (-0.36, -0.04),
-    "drift gain":    ( 0.14,  0.23),
-    "cyclic":        ( 0.28,  0.16),
-    "recent change": ( 0.36,  0.33),
-    "model error":   (-0.14, -0.04),
-    "disagreement":  ( 0.34,  0.27),
-    "move":          ( 0.00,  0.14),
+    "constant":      ( 1.08,  1.46),
+    "step":          ( 0.19,  0.25),
+    "length":        (-0.15, -0.12),
+    "growth":        ( 0.18,  0.13),
+    "last change":   (-0.07,  0.08),
+    "smoothness":    (-0.24, -0.11),
+    "volatility":    (-0.35, -0.01),
+    "drift gain":    ( 0.12,  0.20),
+    "cyclic":        ( 0.25,  0.10),
+    "cyclic step":   (-0.15, -0.17),
+    "recent change": ( 0.36,  0.31),
+    "model error":   (-0.15, -0.07),
+    "disagreement":  ( 0.34,  0.29),
+    "move":          (-0.01,  0.10),
 }
 # fmt: on
 TAIL_FREEDOM = 4  # other levels follow Student's distribution with these degrees of freedom
@@ -99,7 +100,7 @@ def widening(level: float) -> float:
 
 def scores(traits: dict[str, Floats], table: Table) -> list[Floats]:
     # A matrix product would round differently for one series than for many.
-    names = sorted(table, key=lambda name: name == "step")  # the columns before the matrix
+    names = sorted(table, key=lambda name: "step" in name)  # the columns before the matrix
     return [
         sum((traits[name] * table[name][column] for name in names), np.zeros(1))
         for column in range(len(table["constant"]))

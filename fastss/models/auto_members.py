@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fastss.kernels.cycle import find_cycle
 from fastss.kernels.one_state import NO_DRIFT, filter_one_state
@@ -14,8 +16,8 @@ from fastss.models.estimated import Outputs
 from fastss.models.one_state import OneState
 from fastss.panel import Floats, Mask, Panel
 
-# The cycle that the calendar may add to a season: a week of days, or a year of weeks.
-_LONGER_CYCLE = {1: 52, 24: 168, 48: 336, 96: 672}
+# What the calendar may add to a season: a quarter and a year of weeks, or a week of days.
+_LONGER_CYCLES = {1: (13, 52), 24: (168,), 48: (336,), 96: (672,)}
 
 _ROUNDING = 1e-14  # changes this small, in a series that peaks at 1, are no changes
 _FARTHEST, _LONGEST = 48, 1000  # steps and lengths beyond these count as these
@@ -60,8 +62,10 @@ class Members:
         values, m = panel.values / self.each_value(self._unit), request.season_length
         self._cycles = []
         self.cyclic, self.multiplies = np.zeros((2, len(panel)), bool)
-        for period in (m, _LONGER_CYCLE.get(m, 1)):
-            past, ahead, multiplies = find_cycle(values, panel.offsets, period, request.horizon)
+        for period, fewest in _cycles_to_try(m):
+            past, ahead, multiplies = find_cycle(
+                values, panel.offsets, period, fewest, request.horizon
+            )
             if (found := ahead.any(axis=1)).any():
                 values = np.where(self.each_value(multiplies), values / past, values - past)
                 self._cycles.append((past, ahead, multiplies))
@@ -91,7 +95,7 @@ class Members:
             loss = found.facts["loss"] + _ROUNDING**2
             self.log_losses.append(np.log(loss / naive[on_roots])[:, None])
 
-    def each_value(self, by_series: Floats | Mask) -> Floats:
+    def each_value(self, by_series: NDArray[Any]) -> NDArray[Any]:
         return np.repeat(by_series, self._lengths)
 
     def restore(self, matrix: Floats) -> Floats:
@@ -128,7 +132,7 @@ class Members:
             "growth": slope / change,
             "last change": np.tanh((last - before) / change),
             "smoothness": np.log(np.clip(far_change / change, 0.5, 5)) - 1,
-            "volatility": np.log(np.clip(change / np.abs(last), 1e-3, 1) / 0.05) / 2,
+            "volatility": np.log(20 / np.clip(np.abs(last) / change, 1, 1000)) / 2,
             "drift gain": np.tanh(2 * self.log_losses[0]),
         }
 
@@ -143,6 +147,7 @@ class Members:
         floor = size + _ROUNDING
         return size, self.traits | {
             "cyclic": 1.0 * self.cyclic[:, None],
+            "cyclic step": self.cyclic[:, None] * self.traits["step"],
             "recent change": np.log(recent[:, None] / self._change + 0.1),
             "model error": np.log(np.clip(size / self._change, 0.3, 30)),
             "disagreement": np.log(np.minimum(spread / floor, 10) + 0.2),
@@ -150,7 +155,13 @@ class Members:
         }
 
 
-def _squared(roots: Floats, where: Floats | Mask) -> Floats:
+def _cycles_to_try(m: int) -> list[tuple[int, int]]:
+    """Each period, and the length that it needs: one and a half cycles of the longest."""
+    longer = _LONGER_CYCLES.get(m, ())
+    return [(m, 3 * m // 2), *((period, 3 * longer[-1] // 2) for period in longer)]
+
+
+def _squared(roots: Floats, where: Mask) -> Floats:
     return np.where(where, np.maximum(roots, 0.0) ** 2, roots)
 
 

@@ -35,10 +35,10 @@ class Dotm(Model):
         variance = out.variance * (squares / freedom)[:, None]
         prediction = Prediction(
             out.mean,
-            *student_bounds(out.mean, variance, freedom, request.level),
             params={"alpha": alpha, "theta": 1 / (1 - weight), "sigma2": sigma2},
             facts={"loss": sigma2},
         )
+        prediction.lo, prediction.hi = student_bounds(out.mean, variance, freedom, request.level)
         if request.paths:
             fitted, states = out.paths
             innovations = panel.values - fitted

@@ -169,8 +169,8 @@ class _Fit:
         rows = np.flatnonzero(suited & (shared.positive | ("M" not in str(form))))
 
         waves = np.empty((0, 1)) if form.season == "N" else shared.waves
-        letters = (_KINDS[part[0]] for part in (form.error, form.trend, form.season))
-        self.recursion = Recursion(*letters, waves, shared.trial, shared.s, shared.mu)
+        error, trend, season = _KINDS[form.error], _KINDS[form.trend[0]], _KINDS[form.season]
+        self.recursion = Recursion(error, trend, season, waves, shared.trial, shared.s, shared.mu)
         free = np.array([*form.slots, *range(WAVES, WAVES + len(waves))], np.int64)
         low, high = np.full(SLOTS, -np.inf), np.full(SLOTS, np.inf)
         for slot, ends in bounds.items():
