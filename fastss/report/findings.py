@@ -86,7 +86,7 @@ class Finding:
         table.loc[self.baseline] = [np.nan, np.nan, np.nan, _p_text(np.nan)]
         table["mean rank"] = rows["mean_rank"]
         table["best set"] = np.where(rows["in_confidence_set"], "yes", "no")
-        return table.rename(columns={"p": "Holm p"}).reset_index()
+        return table.rename(columns={"difference": "diff", "p": "Holm p"}).reset_index()
 
 
 def findings(run: Run, metric: str) -> list[Finding]:

@@ -122,13 +122,13 @@ def _call(settings: dict[str, Any]) -> str:
     """The Python that repeats the run. Data that was in memory is the variable `data`."""
     keywords = dict(settings)
     sources = ["data" if item is None else repr(item) for item in keywords.pop("data", [None])]
-    models = keywords.pop("models", {})
-    lines = [sources[0] if len(sources) == 1 else f"[{', '.join(sources)}]", "["]
-    for label, spec in models.items():
-        lines[1] += f"\n        {spec if spec == label else {label: spec}!r},"
-    lines[1] += "\n    ]"
+    lines = [sources[0] if len(sources) == 1 else f"[{', '.join(sources)}]"]
+    if models := keywords.pop("models", None):
+        items = (spec if spec == label else {label: spec} for label, spec in models.items())
+        lines.append("[\n" + "".join(f"        {item!r},\n" for item in items) + "    ]")
     lines += [f"{key}={value!r}" for key, value in keywords.items()]
-    return "fastss.compete(\n" + "".join(f"    {line},\n" for line in lines) + ")"
+    arguments = "".join(f"    {line},\n" for line in lines)
+    return f"fastss.{'compete' if models else 'score'}(\n{arguments})"
 
 
 def _picture(run: Run, kind: str, metric: str, dataset: str | None) -> dict[str, str]:

@@ -10,7 +10,7 @@ from fastss.panel import Floats, Mask
 
 FEWEST_TO_RESAMPLE = 20  # with fewer series, the bootstrap's tails are far too light
 _ROUNDING = 1e-12
-_BLOCK = 2**20  # values resampled at a time
+_BLOCK, _FEWEST_ROWS = 2**21, 16  # the size of the matrix of counts
 
 
 def resamples(series: int) -> int:
@@ -103,15 +103,20 @@ def _mean_and_error(first: Floats, second: Floats) -> tuple[float, float]:
 
 
 def _resampled_means(losses: Floats, seed: int) -> Floats:
-    """Resamples × models: how far each mean moves, up to a shift that all models share."""
+    """Resamples × models: how far each mean moves, up to a shift that all models share.
+
+    A resample is a count of draws for each series. Drawing is the dear part, and the same
+    counts dealt to shuffled series are another resample, so one block of counts serves again.
+    """
     series, random = len(losses), np.random.default_rng(seed)
     shares = (losses - losses.min(axis=1, keepdims=True)) / series
     shares -= shares.mean(axis=0)
     means = np.empty((resamples(series), losses.shape[1]))
-    rows = max(1, _BLOCK // series)
+    rows = max(_FEWEST_ROWS, _BLOCK // series)
+    drawn = random.integers(series, size=(min(rows, len(means)), series))
+    drawn += series * np.arange(len(drawn))[:, None]
+    counts = np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape).astype(float)
     for start in range(0, len(means), rows):
         block = means[start : start + rows]
-        drawn = random.integers(series, size=(len(block), series))
-        drawn += series * np.arange(len(block))[:, None]
-        block[:] = np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape) @ shares
+        block[:] = counts[: len(block)] @ shares.take(random.permutation(series), axis=0)
     return means

@@ -1,0 +1,93 @@
+import csv
+import html
+import io
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+from markdown_it import MarkdownIt
+
+from fastss.report import terminal
+from fastss.report.formats import render
+
+HOSTILE = ["<b>x", "[red]x", "a_b&c", "a|b", "=1+1", "$x$", "_x_", "a\\|b", '"a,b"', "50%", "`x`"]
+
+
+def named(names):
+    return pd.DataFrame({"model": names, "value": 1.5})
+
+
+def test_latex_uses_booktabs_and_marks_the_best_of_each_data_set():
+    table = pd.DataFrame(
+        {
+            "dataset": ["x", "x", "x", "y", "y", "z"],
+            "mase": [2.0, 1.0, np.nan, 3.0, 3.0, 0.5],
+            "coverage": 0.9,
+        }
+    )
+    assert render(table, "latex").splitlines() == [
+        r"\begin{tabular}{lrr}",
+        r"\toprule",
+        r"dataset & mase & coverage \\",
+        r"\midrule",
+        r"x & 2.000 & 0.900 \\",
+        r"x & \textbf{1.000} & 0.900 \\",
+        r"x & - & 0.900 \\",
+        r"y & \textbf{3.000} & 0.900 \\",
+        r"y & \textbf{3.000} & 0.900 \\",
+        r"z & 0.500 & 0.900 \\",
+        r"\bottomrule",
+        r"\end{tabular}",
+    ]
+
+
+def test_latex_marks_the_best_at_each_horizon():
+    table = pd.DataFrame({"horizon": [1, 2, 1, 2], "mean": [1.0, 4.0, 2.0, 3.0]})
+    assert re.findall(r"textbf{(.*?)}", render(table, "latex")) == ["1.000", "3.000"]
+
+
+@pytest.mark.parametrize(
+    ("name", "written"),
+    [
+        ("a_b&c", r"a\_b\&c"),
+        ("<b>x|", r"\textless{}b\textgreater{}x\textbar{}"),
+        ("[red]x", "{[}red]x"),  # after \\ it would be read as a length
+        ("*x", "{*}x"),
+        (r"\input{x}", r"\textbackslash{}input\{x\}"),
+        ("$5#%", r"\$5\#\%"),
+        ("~^", r"\textasciitilde{}\textasciicircum{}"),
+        ("a\n\nb", "a  b"),
+    ],
+)
+def test_names_stay_text_in_latex(name, written):
+    assert render(named([name]), "latex").splitlines()[4] == rf"{written} & 1.500 \\"
+
+
+@given(st.lists(st.text("ab1_*|\\`<>&[]()!~$#;:", min_size=1), min_size=1, max_size=4))
+@example(HOSTILE)
+def test_names_stay_text_in_markdown(names):
+    parser = MarkdownIt().enable(["table", "strikethrough"])
+    cells = re.findall("<td>(.*)</td>", parser.render(render(named(names), "markdown")))
+    assert cells == [html.escape(name, quote=False).replace('"', "&quot;") for name in names]
+
+
+def test_names_stay_text_in_a_spreadsheet():
+    formulas = ["=1+1", "+A1", "-A1", "@SUM(A1)", "\t=1"]
+    plain = [name for name in HOSTILE if name not in formulas] + ["-1", "a\nb"]
+    _, *rows = csv.reader(io.StringIO(render(named(formulas + plain), "csv")))
+    assert rows == [[name, "1.5"] for name in [f"'{text}" for text in formulas] + plain]
+
+
+def test_json_keeps_every_name_and_digit():
+    table = named(HOSTILE).assign(value=0.1 + 0.2, gap=np.nan)
+    expected = [{"model": name, "value": 0.1 + 0.2, "gap": None} for name in HOSTILE]
+    assert json.loads(render(table, "json")) == expected
+
+
+def test_names_stay_text_in_the_terminal():
+    lines = terminal.table(named([*HOSTILE, "\x1b[2Jx"])).splitlines()[2:]
+    assert [line.split()[0] for line in lines] == [*HOSTILE, "[2Jx"]
