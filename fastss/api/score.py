@@ -109,7 +109,8 @@ def _entries(
     placed = [(sheet, [t.rows(sheet.ids) for t in targets]) for sheet in submission.sheets]
     remarks = _check_ids(placed, targets)
     # Models are only ever compared on the same series, so one that sat out a data set is dropped.
-    whole = [all((rows >= 0).any() for rows in found) for _, found in placed]
+    # One without a single forecast stays, to be refused.
+    whole = [s.when.empty or all((rows >= 0).any() for rows in found) for s, found in placed]
     entries: list[dict[str, Forecasts]] = [{} for _ in targets]
     for (sheet, found), is_whole in zip(placed, whole, strict=True):
         if any(whole) and not is_whole:
@@ -209,7 +210,10 @@ def _filled(
 
 
 def _comparable(times: pd.Index) -> pd.Index:
-    return times.to_timestamp() if isinstance(times, pd.PeriodIndex) else times
+    """Periods, as they come back from a text file."""
+    if not isinstance(times, pd.PeriodIndex):
+        return times
+    return times.year if times.freqstr.startswith("Y") else times.to_timestamp()
 
 
 def _shown(when: Any) -> str:

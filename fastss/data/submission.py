@@ -23,6 +23,7 @@ _STEP_NAMES = ({"horizon", "h", "step"},)
 _METHOD_NAMES = ({"method", "model"},)
 _STEP = re.compile(r"[fh]?(\d+)", re.IGNORECASE)
 _BOUND = re.compile(r"(.+)-(lo|hi)-(\d+(?:\.\d+)?)")
+_WEEK = re.compile(r"(\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d")
 _NO_MODEL = {"y", "cutoff", "dataset", "column 1"}  # the last is the row numbers of pandas and R
 _log = logging.getLogger("fastss")
 
@@ -59,12 +60,12 @@ def read_submission(source: Any, level: float | None, **time_options: Any) -> Su
         if steps is not None:
             sheets = [Sheet(_texts(ids), pd.Index(_numbers(steps)), False, _models(frame, level))]
         elif times is not None:
-            when = parse_times(times, **time_options)
+            when = parse_times(_week_starts(times), **time_options)
             sheets = [Sheet(_texts(ids), when, True, _models(frame, level))]
         else:
             sheets = _rows(frame, _texts(ids), re.sub(r"(\.[a-z]\w*)+$", "", name) or name)
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(f"{name}: {str(error).removeprefix(f'{name}: ')}") from None
     return Submission(name, sheets, level)
 
 
@@ -118,6 +119,13 @@ def _level(frame: pd.DataFrame, wanted: float | None) -> float | None:
 def _pop(frame: pd.DataFrame, groups: tuple[set[str], ...]) -> pd.Series | None:
     found = (name for group in groups for name in frame if key(name) in group)
     return None if (name := next(found, None)) is None else frame.pop(name)
+
+
+def _week_starts(times: pd.Series) -> pd.Series:
+    """Pandas writes a weekly period as its first and last day."""
+    if isinstance(times.iloc[0], str) and _WEEK.fullmatch(times.iloc[0]):
+        return times.str.replace(_WEEK.pattern, r"\1", regex=True)
+    return times
 
 
 def _pass_over(columns: list[str]) -> None:

@@ -1,0 +1,107 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fastss
+from fastss.api import reproduce_m
+from fastss.data.catalogue import CATALOGUE, expand
+from fastss.panel import Panel, Task
+from fastss.scoring.published import entrants, published
+from fastss.scoring.standings import place
+
+COLUMNS = ["dataset", "model", "measure", "value", "rank", "entrants", "best"]
+
+
+@pytest.mark.parametrize(
+    ("name", "file"),
+    [("m3", "m3_entrants"), ("m4", "m4_published"), ("sbrana2020", "sbrana2020_tables")],
+)
+def test_the_shipped_figures_are_the_reference_ones(name, file, shared):
+    expected = pd.read_csv(shared / "expected" / f"{file}.csv")
+    pd.testing.assert_frame_equal(published(name), expected)
+
+
+def test_equal_scores_share_the_better_place():
+    rivals = np.array([0.9, 1.0, 1.0, 1.1])
+    assert [place(value, rivals) for value in (0.1, 1.0004, 1.0006, 2)] == [1, 2, 4, 5]
+
+
+def test_m4s_benchmarks_are_ranked_with_its_submissions():
+    total = entrants("m4").query("dataset == 'm4'").set_index("method")["owa"].dropna()
+    assert len(total) == 49 + 10
+    assert [place(total[name], total) for name in ("118", "Theta", "Com")] == [1, 18, 19]
+
+
+def test_all_of_m3_has_a_pooled_total_whatever_else_ran():
+    result = fastss.compete(["m1-yearly", "m3"], ["naive2"])
+    table = result.standings().set_index("dataset")
+    assert list(table.index) == [*expand("m3"), "m3"]
+    assert list(table["entrants"]) == [22, 24, 24, 22, 22]
+    assert table.loc["m3-yearly", ["measure", "rank", "best"]].tolist() == ["smape", 15, 16.424]
+    points = result.forecasts().query("dataset != 'm1-yearly'")
+    y, f = points["y"], points["forecast"]
+    assert table.loc["m3", "value"] == pytest.approx((200 * abs(y - f) / (y + f)).mean())
+    assert table.loc["m3", ["measure", "rank", "best"]].tolist() == ["smape_pooled", 20, 13.051]
+
+
+def test_part_of_a_competition_has_no_total():
+    table = fastss.compete(["m3-other", "m3-yearly"], ["naive"]).standings()
+    assert list(table["dataset"]) == ["m3-other", "m3-yearly"]
+
+
+@pytest.fixture(scope="module")
+def tasks():
+    """Noise, with the names and sizes of M4."""
+    rng, tasks = np.random.default_rng(0), []
+    for name in expand("m4"):
+        listing = CATALOGUE[name]
+        count, n = listing.series, listing.season_length + 2
+        train = Panel.from_lengths(rng.uniform(1, 2, count * n), [n] * count, range(count))
+        test = rng.uniform(1, 2, (count, listing.horizon))
+        tasks.append(Task(name, train, test, listing.season_length))
+    return tasks
+
+
+def test_all_six_frequencies_are_held_against_the_published_total(tasks, monkeypatch):
+    monkeypatch.setattr(reproduce_m, "available", lambda *_: True)
+    monkeypatch.setattr(reproduce_m, "load_all", lambda *_: tasks)
+    monkeypatch.setattr(reproduce_m, "M4_BENCHMARKS", {"Naive2": "naive2"})
+    total = reproduce_m.m4().checks.query("dataset == 'm4'")
+    assert list(total["published"]) == [13.564, 1.912, 1.0]
+    assert total["computed"].notna().all()
+    assert list(total["match"]) == [False, False, True]
+
+
+def test_m4_ranks_by_owa_and_at_95_percent_by_msis(tasks):
+    table = fastss.compete(tasks, ["naive2"], level=95).standings()
+    total = table[table["dataset"] == "m4"]
+    assert total[["measure", "entrants", "best"]].values.tolist() == [
+        ["owa", 59, 0.821],
+        ["msis", 23, 12.23],
+    ]
+    assert total["rank"].iloc[0] == 35  # Naive2's own
+    at_80 = fastss.compete(tasks[-1], ["naive2"], level=80).standings()
+    assert list(at_80["measure"]) == ["owa"]
+
+
+def test_it_is_empty_unless_the_task_is_the_competitions():
+    task = fastss.load("m3-other")
+    for data, options in [
+        ("m1-yearly", {}),
+        (task, {"windows": 2}),
+        (replace(task, train=task.train.chunk(0, 9), test=task.test[:9]), {}),
+        (replace(task, test=task.test[:, :3]), {}),
+        (replace(task, season_length=4), {}),
+    ]:
+        table = fastss.compete(data, ["naive"], **options).standings()
+        assert table.empty
+        assert list(table.columns) == COLUMNS
+
+
+def test_a_run_prints_it_within_80_columns(cli):
+    _, out, _ = cli("run", "m3", "-m", "theta-kf:drift=nonnegative")
+    head, _, row = out.split("m3: place among the entrants\n")[1].splitlines()[:3]
+    assert head.split() == COLUMNS[1:]
+    assert len(row) <= 80
