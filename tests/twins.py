@@ -98,3 +98,47 @@ def seasonal_indices(y, m, kind):
             found[t % m].append(remove(y[t], trend))
     means = np.array([np.mean(values) for values in found])
     return remove(means, means.mean())
+
+
+def ets(y, horizon=0, *, form, first, alpha, beta=0.0, gamma=0.0, phi=1.0, **_):
+    """The loss and every prediction. `first` holds the level, the slope and the season.
+
+    These are the equations as weighted means, which the kernel has in error-correction form.
+    """
+    error, trend, season = form[0], form[1], form[-1]
+    level, slope, *seasons = first
+    errors, scales, predictions = [], [], []
+    for value in [*y, *[math.nan] * horizon]:
+        slope = 0.0 if trend == "N" else phi * slope
+        base = level * slope if trend == "M" else level + slope
+        s = 0.0 if season == "N" else seasons.pop(0)
+        predictions.append(base * s if season == "M" else base + s)
+        if math.isnan(value):
+            value = predictions[-1]
+        else:
+            scales.append(predictions[-1] if error == "M" else 1.0)
+            errors.append((value - predictions[-1]) / scales[-1])
+        new = alpha * (value / s if season == "M" else value - s) + (1 - alpha) * base
+        growth = new / level if trend == "M" else new - level
+        level, slope = new, beta / alpha * growth + (1 - beta / alpha) * slope
+        seasons.append(gamma * (value / base if season == "M" else value - base) + (1 - gamma) * s)
+    return np.mean(np.square(errors)) * np.exp(2 * np.log(np.abs(scales)).mean()), predictions
+
+
+def dotm(y, horizon=0, *, level, alpha, theta, shocks=None, **_):
+    """The loss, and the predictions from t = 2 on. `level` is l_1, and `shocks` add to forecasts."""
+    times, seen, errors, predictions = [1], [y[0]], [], []
+    for t, value in enumerate([*y[1:], *[math.nan] * horizon], start=1):
+        B, A = np.polyfit(times, seen, 1) if len(seen) > 1 else (0.0, seen[0])
+        trend = (1 - alpha) ** t * A + (1 - (1 - alpha) ** (t + 1)) * B / alpha
+        predictions.append(level + (1 - 1 / theta) * trend)
+        if t >= len(y):
+            value = predictions[-1] + (0.0 if shocks is None else shocks[t - len(y)])
+        elif len(seen) > 1 and not math.isnan(value):
+            errors.append(value - predictions[-1])
+        if math.isnan(value):
+            value = predictions[-1]
+        else:
+            times, seen = [*times, t + 1], [*seen, value]
+        level += alpha * (value - level)
+    return np.mean(np.square(errors)), predictions

@@ -15,6 +15,7 @@ from fastss.kernels.ets import (
     GAMMA,
     LEVEL,
     MULTIPLICATIVE,
+    PHI,
     SLOPE,
     SLOTS,
     Recursion,
@@ -26,9 +27,6 @@ from fastss.kernels.jit import helper, kernel
 from fastss.kernels.lanes import WIDTH, Lanes, clip, first, log, lowest, row, set_row, spread, where
 from fastss.panel import Floats, Ints
 
-_STARTS = np.array(  # α, β/α and γ/(1 - α) of each lane
-    np.meshgrid([0.05, 0.12, 0.2, 0.35, 0.5, 0.65, 0.8, 0.95], [0.02, 0.3], [0.02, 0.3])
-).reshape(3, WIDTH)
 _STRETCH = np.concatenate([np.tile([1.0, 0.25, 0.5, 0.75, 1.4, 2.0, 3.5], 2), np.ones(WIDTH - 14)])
 _DAMPING = np.concatenate([np.repeat([1e-6, 0.02], 7), np.geomspace(1e-3, 1e3, WIDTH - 14)])
 
@@ -36,15 +34,18 @@ _NUDGE = 1e-7
 _NUDGED = np.sign(np.arange(float(WIDTH)))  # every lane but the first
 _EXACT = 1e-24  # a smaller mean square is rounding, which must not choose between forms
 _ENOUGH = 0.005  # a round that gains less, in -2 log likelihood, is the last
+_FIRST_PHI = 0.95
 _FIRST_VALUES = 10  # the line through them gives l_0 and b_0 their start
 
 
 class Search(NamedTuple):
-    """The slots that are estimated, the bounds of every slot, and scratch space."""
+    """The slots that are estimated, the bounds of every slot, the starts, and scratch space."""
 
     free: Ints
     low: Floats
     high: Floats
+    regions: Floats  # each has rows of α, β/α and γ/(1 - α), whose best lane starts a descent
+    point: Floats
     moving: Ints
     system: Floats  # JᵀJ and -Jᵀe, as a triangle of rows of lanes
     products: Floats
@@ -64,35 +65,49 @@ def fit_ets(
     losses: Floats,
 ) -> None:
     """Fill in the best point of these rows, and the log of its loss."""
-    index = z[z.size - indices.shape[1] :]
+    index, point = z[z.size - indices.shape[1] :], search.point
     for series in rows:
-        start, stop, point = offsets[series], offsets[series + 1], points[series]
+        start, stop = offsets[series], offsets[series + 1]
         n = stop - start
         unit, origin = standardise(form, values[start:stop], z)
         rescale_index(form, indices[series], unit, index)
-        _first_states(form, adjusted[start:stop], unit, origin, point)
-        for i in range(SLOTS):
-            guess = row(_STARTS, i) if i <= GAMMA else spread(point[i])
-            set_row(form.trial, i, clip(guess, search.low[i], search.high[i]))
-
-        depth = math.inf
-        for _ in range(100):
-            squares, logs = run(form, z, n, origin, index)
-            heights = log(squares + _EXACT) - 2.0 * logs
-            heights = where(heights < depth, heights, depth)
-            gain, depth = depth - lowest(heights), lowest(heights)
-            if gain > 0.0:
+        record = math.inf
+        for starts in search.regions:
+            _first_states(form, adjusted[start:stop], unit, origin, point)
+            for i in range(SLOTS):
+                guess = row(starts, i) if i <= GAMMA else spread(point[i])
+                set_row(form.trial, i, clip(guess, search.low[i], search.high[i]))
+            depth = _descend(form, search, z, n, origin, index, point)
+            if depth < record:
+                record = depth
                 for i in range(SLOTS):
-                    point[i] = form.trial[i, first(heights == depth)]
-            if not gain * n > _ENOUGH:
-                break
-            _propose(form, search, z, n, origin, index, point)
+                    points[series, i] = point[i]
 
         logs_of_z, terms = 0.0, 0
         for t in range(n if form.error == MULTIPLICATIVE else 0):
             if z[t] == z[t]:
                 logs_of_z, terms = logs_of_z + math.log(z[t]), terms + 1
-        losses[series] = depth + 2.0 * (math.log(unit) + (logs_of_z / terms if terms else 0.0))
+        losses[series] = record + 2.0 * (math.log(unit) + (logs_of_z / terms if terms else 0.0))
+
+
+@helper
+def _descend(
+    form: Recursion, search: Search, z: Floats, n: int, origin: float, index: Floats, point: Floats
+) -> float:
+    """From the trial's best lane down to a minimum. Fills in the point, and gives its log loss."""
+    depth = math.inf
+    for _ in range(100):
+        squares, logs = run(form, z, n, origin, index)
+        heights = log(squares + _EXACT) - 2.0 * logs
+        heights = where(heights < depth, heights, depth)
+        gain, depth = depth - lowest(heights), lowest(heights)
+        if gain > 0.0:
+            for i in range(SLOTS):
+                point[i] = form.trial[i, first(heights == depth)]
+        if not gain * n > _ENOUGH:
+            break
+        _propose(form, search, z, n, origin, index, point)
+    return depth
 
 
 @helper
@@ -106,6 +121,8 @@ def _first_states(form: Recursion, y: Floats, unit: float, origin: float, point:
     l = (sz - b * st) / count - b
     if l + origin <= 0.0 and (form.error == MULTIPLICATIVE or not origin):
         l, b = y[0] / unit - origin, 0.0
+    for i in range(SLOTS):
+        point[i] = _FIRST_PHI if i == PHI else 0.0
     point[LEVEL], point[SLOPE] = l, 1.0 + b / l if form.trend == MULTIPLICATIVE else b
 
 
@@ -114,7 +131,7 @@ def _propose(
     form: Recursion, search: Search, z: Floats, n: int, origin: float, index: Floats, point: Floats
 ) -> None:
     """Fill the trial with a step from the point in each lane."""
-    free, low, high, moving, system, products = search
+    free, low, high, _, _, moving, system, products = search
     trial = form.trial
     for i in range(SLOTS):
         set_row(trial, i, point[i])

@@ -34,6 +34,19 @@ _BOUNDS = {ALPHA: (1e-4, 0.9999), BETA: (1e-4, 1.0), GAMMA: (1e-4, 1.0), PHI: (0
 # values. These bounds forecast better on windows cut from the competitions' training parts.
 _BOUNDS_WHEN_CHOOSING = _BOUNDS | {ALPHA: (0.1, 0.9999), BETA: (1e-4, 0.1)}
 
+# Starts for α, β/α and γ/(1 - α). The later regions hold the minima that are rigid or restless,
+# which the bounds for choosing mostly shut out.
+_LOW, _HIGH = np.geomspace(0.002, 0.2, 8), np.linspace(0.3, 0.97, 8)
+_REGIONS = np.array([
+    np.meshgrid([0.05, 0.12, 0.2, 0.35, 0.5, 0.65, 0.8, 0.95], [0.02, 0.3], [0.02, 0.3]),
+    np.meshgrid(_LOW / 10, [0, 0.01], [0, 0.01]),
+    np.meshgrid(_LOW, [0, 0.05], [0.4, 0.8]),
+    np.meshgrid(_LOW, [0.6, 1], [0, 0.3]),
+    np.meshgrid(_HIGH, [0, 0.01], [0, 0.01]),
+    np.meshgrid(_HIGH, [0, 0.01], [0.7, 1]),
+    np.meshgrid(_HIGH, [0.6, 1], [0, 0.7]),
+]).reshape(-1, 3, WIDTH)  # fmt: skip
+
 
 @dataclass(frozen=True)
 class _Form:
@@ -89,9 +102,8 @@ class Ets(Model):
     def _predict(self, panel: Panel, request: Request) -> Prediction:
         m, n = request.season_length, panel.observed
         shared = _Shared(panel, request)
-        bounds = _BOUNDS_WHEN_CHOOSING if "Z" in self.form else _BOUNDS
         forms = [form for form in self._forms(m) if form.fewest_values(m) <= n.max()]
-        fits = [_Fit(form, bounds, shared) for form in forms]
+        fits = [_Fit(form, "Z" in self.form, shared) for form in forms]
         aicc = np.array([fit.aicc for fit in fits])
         best, each = aicc.argmin(axis=0), np.arange(len(panel))
         fitting = aicc[best, each] < np.inf
@@ -160,9 +172,7 @@ class _Shared:
 class _Fit:
     """One form, fitted to each series that it suits. The others have an infinite AICc."""
 
-    def __init__(
-        self, form: _Form, bounds: dict[int, tuple[float, float]], shared: _Shared
-    ) -> None:
+    def __init__(self, form: _Form, choosing: bool, shared: _Shared) -> None:
         panel, n, self.form = shared.panel, shared.observed, form
         adjusted, self.indices, kinds = shared.adjustment(form.season)
         suited = (n >= form.fewest_values(shared.m)) & (kinds != seasonal.REFUSED)
@@ -173,12 +183,13 @@ class _Fit:
         self.recursion = Recursion(error, trend, season, waves, shared.trial, shared.s, shared.mu)
         free = np.array([*form.slots, *range(WAVES, WAVES + len(waves))], np.int64)
         low, high = np.full(SLOTS, -np.inf), np.full(SLOTS, np.inf)
+        bounds, regions = (_BOUNDS_WHEN_CHOOSING, _REGIONS[:1]) if choosing else (_BOUNDS, _REGIONS)
         for slot, ends in bounds.items():
             low[slot], high[slot] = ends if slot in form.slots else (float(slot == PHI),) * 2
-        search = Search(free, low, high, np.empty_like(free), shared.system, shared.products)
+        scratch = np.empty(SLOTS), np.empty_like(free), shared.system, shared.products
+        search = Search(free, low, high, regions, *scratch)
 
         self.points, self.log_loss = np.zeros((len(panel), SLOTS)), np.full(len(panel), np.inf)
-        self.points[:, PHI] = 0.95
         fit_ets(
             self.recursion, search, panel.values, adjusted, panel.offsets, rows,
             self.indices, shared.z, self.points, self.log_loss,

@@ -1,4 +1,4 @@
-"""The core models against their peers: M3 monthly, one core, warm, fit and forecast.
+"""Our models against their peers: M3 monthly, one core, warm, fit and forecast.
 
 Ours include the seasonality test and adjustment. Peers are called in a bare loop, which is
 their fastest way on one core.
@@ -22,7 +22,7 @@ def task():
 
 @pytest.fixture
 def against(race, task):
-    def run(name, peer_name, peer, faster, every=1):
+    def run(name, peer_name, peer, faster, every=1, repeat=20):
         model, series = fastss.model(name), [y.copy() for y in task.train][::every]
 
         def smape(forecasts):
@@ -36,7 +36,7 @@ def against(race, task):
                 lambda: np.array([peer(y) for y in series]),
                 faster=faster,
                 peer_share=len(series) / len(task.train),
-                repeat=20,
+                repeat=repeat,
                 note=lambda ours, theirs: f"sMAPE {smape(ours[::every]):.2f}, {smape(theirs):.2f}",
             )
 
@@ -56,6 +56,16 @@ def test_against_statsforecast(against, name, peer, settings, faster):
     model = getattr(pytest.importorskip("statsforecast.models"), peer)(**settings)
     title = f"statsforecast {model.alias}"
     against(name, title, lambda y: model.forecast(y, H)["mean"], faster)
+
+
+@pytest.mark.parametrize(
+    ("name", "peer", "faster"),
+    [("ets", "AutoETS", 30), ("dotm", "DynamicOptimizedTheta", 100), ("auto", "AutoETS", 20)],
+)
+def test_rivals_against_statsforecast(against, name, peer, faster):
+    model = getattr(pytest.importorskip("statsforecast.models"), peer)(season_length=M)
+    title = f"statsforecast {peer} (1 series in 10)"
+    against(name, title, lambda y: model.forecast(y, H)["mean"], faster, every=10, repeat=3)
 
 
 def test_against_statsmodels(against):
