@@ -126,7 +126,7 @@ def ets(y, horizon=0, *, form, first, alpha, beta=0.0, gamma=0.0, phi=1.0, **_):
 
 
 def dotm(y, horizon=0, *, level, alpha, theta, shocks=None, **_):
-    """The loss, and the predictions from t = 2 on. `level` is l_1, and `shocks` add to forecasts."""
+    """The loss, and the predictions from t = 2 on. `level` is l_1; `shocks` add to forecasts."""
     times, seen, errors, predictions = [1], [y[0]], [], []
     for t, value in enumerate([*y[1:], *[math.nan] * horizon], start=1):
         B, A = np.polyfit(times, seen, 1) if len(seen) > 1 else (0.0, seen[0])

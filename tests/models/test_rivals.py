@@ -63,19 +63,13 @@ def test_auto_beats_the_winner_of_m3():
 
 
 @pytest.mark.parametrize(
-    ("name", "owa", "ets_msis"),
-    [
-        ("yearly", 0.785, 34.90),
-        ("quarterly", 0.865, 9.45),
-        ("weekly", 0.85, 0),
-        ("hourly", 0.55, 0),
-    ],
+    ("name", "owa"), [("yearly", 0.785), ("quarterly", 0.865), ("weekly", 0.85), ("hourly", 0.55)]
 )
-def test_auto_on_m4(name, owa, ets_msis, shared):
+def test_auto_on_m4(name, owa, shared):
     task = fastss.load(f"m4-{name}", shared / "data")
     scores = fastss.compete(task, ["auto"], level=95).summary().iloc[0]
     assert scores["owa"] <= owa
-    if ets_msis:
+    if ets_msis := {"yearly": 34.90, "quarterly": 9.45}.get(name):
         assert scores["msis"] < ets_msis
         assert 0.92 <= scores["coverage"] <= 0.97
 
