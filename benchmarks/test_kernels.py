@@ -48,7 +48,7 @@ def products(trial):
 
 
 def candidates():
-    return np.random.default_rng(1).uniform(0.05, 0.95, (RESULT + 1, WIDTH))
+    return np.random.default_rng(1).uniform(0.05, 0.95, (5, WIDTH))
 
 
 def test_a_damped_step_against_a_scalar_loop(race):
@@ -73,10 +73,10 @@ def test_a_damped_step_against_a_scalar_loop(race):
     ("name", "loss", "options", "multiplies"),
     [
         ("local-level-ssoe", one_state.level_ssoe_loss, [0], 2),
-        ("theta-ssoe", one_state.level_ssoe_loss, [1], 5),
+        ("theta-ssoe", one_state.theta_ssoe_loss, [1], 5),
         ("ar-ssoe", one_state.ar_ssoe_loss, [1], 6),
         ("local-level-kf", one_state.level_kalman_loss, [0], 6),
-        ("theta-kf", one_state.level_kalman_loss, [1], 10),
+        ("theta-kf", one_state.theta_kalman_loss, [1], 10),
         ("ar-kf", one_state.ar_kalman_loss, [1], 11),
         ("damped", damped_loss, [0], 4),
     ],

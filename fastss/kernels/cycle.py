@@ -14,7 +14,7 @@ import math
 import numpy as np
 
 from fastss.kernels.jit import helper, kernel
-from fastss.kernels.lanes import WIDTH, first, log, lowest, row, set_row, spread, total
+from fastss.kernels.lanes import WIDTH, first, log, lowest, new_rows, row, set_row, spread, total
 from fastss.panel import Floats, Ints, Mask
 
 _S = np.append(0.0, np.repeat([0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 100.0, 1000.0], 4)[:-1])
@@ -36,7 +36,7 @@ def find_cycle(
     past, ahead = np.zeros_like(values), np.zeros((series, horizon))
     multiplies = np.zeros(series, np.bool_)
     if period > 1 and longest >= fewest:
-        states, variances = np.empty((2, longest + period, WIDTH))
+        states, variances = new_rows(2, longest + period)
         work = np.empty((2, max(longest, WIDTH)))
         _find(values, offsets, period, fewest, work, states, variances, past, ahead, multiplies)
     return past, ahead, multiplies

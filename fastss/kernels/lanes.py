@@ -11,10 +11,13 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from fastss.panel import Floats
 
 WIDTH = 32
 
@@ -211,3 +214,16 @@ def _accessors(stride: int) -> tuple[Any, Any]:
 # A buffer is a contiguous float64 array or a pointer, and no bounds are checked.
 load, store = _accessors(1)  # load(buffer, i) is buffer[i:i + WIDTH]
 row, set_row = _accessors(WIDTH)  # row(buffer, i) is load(buffer, i * WIDTH)
+
+
+def new_rows(*shape: int) -> Floats:
+    """Rows of zeros that start on a cache line, so that no load straddles two."""
+    size = math.prod(shape) * WIDTH
+    space = np.zeros(size + 8)
+    start = -space.ctypes.data // 8 % 8
+    return space[start : start + size].reshape(*shape, WIDTH)
+
+
+def new_buffer(size: int) -> Floats:
+    """The same as one vector, of at least this size."""
+    return new_rows(-(-size // WIDTH)).ravel()

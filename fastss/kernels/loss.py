@@ -17,7 +17,7 @@ from numba.extending import intrinsic
 
 from fastss.kernels.jit import callback
 
-MOST_PARAMETERS = 4
+MOST_PARAMETERS = 3
 RESULT = MOST_PARAMETERS  # the row after the parameters
 
 _POINTER = types.CPointer(types.float64)

@@ -28,26 +28,35 @@ NO_DRIFT, FREE_DRIFT, NONNEGATIVE_DRIFT = 0.0, 1.0, 2.0
 _BLOCK = 512
 
 
-def level_ssoe_loss(z: Pointer, n: int, drift: Pointer, candidates: Pointer) -> None:
-    set_row(candidates, RESULT, _ssoe(z, n, row(candidates, 0), 1.0, drift[0]))
+def level_ssoe_loss(z: Pointer, n: int, options: Pointer, candidates: Pointer) -> None:
+    set_row(candidates, RESULT, _ssoe(z, n, row(candidates, 0), 1.0, False, NO_DRIFT))
+
+
+def theta_ssoe_loss(z: Pointer, n: int, drift: Pointer, candidates: Pointer) -> None:
+    set_row(candidates, RESULT, _ssoe(z, n, row(candidates, 0), 1.0, True, drift[0]))
 
 
 def ar_ssoe_loss(z: Pointer, n: int, drift: Pointer, candidates: Pointer) -> None:
-    set_row(candidates, RESULT, _ssoe(z, n, row(candidates, 0), row(candidates, 1), FREE_DRIFT))
+    set_row(candidates, RESULT, _ssoe(z, n, row(candidates, 0), row(candidates, 1), True, drift[0]))
 
 
-def level_kalman_loss(z: Pointer, n: int, drift: Pointer, candidates: Pointer) -> None:
-    set_row(candidates, RESULT, _kalman(z, n, row(candidates, 0), 1.0, drift[0]))
+def level_kalman_loss(z: Pointer, n: int, options: Pointer, candidates: Pointer) -> None:
+    set_row(candidates, RESULT, _kalman(z, n, row(candidates, 0), 1.0, False, NO_DRIFT))
+
+
+def theta_kalman_loss(z: Pointer, n: int, drift: Pointer, candidates: Pointer) -> None:
+    set_row(candidates, RESULT, _kalman(z, n, row(candidates, 0), 1.0, True, drift[0]))
 
 
 def ar_kalman_loss(z: Pointer, n: int, drift: Pointer, candidates: Pointer) -> None:
-    set_row(candidates, RESULT, _kalman(z, n, row(candidates, 0), row(candidates, 1), FREE_DRIFT))
+    x, w = row(candidates, 0), row(candidates, 1)
+    set_row(candidates, RESULT, _kalman(z, n, x, w, True, drift[0]))
 
 
 @inlined
-def _ssoe(z: Pointer, n: int, gamma: Lanes, w: Lanes, drift: float) -> Lanes:
+def _ssoe(z: Pointer, n: int, gamma: Lanes, w: Lanes, drifts: bool, drift: float) -> Lanes:
     """The log loss. Between gaps the state drops out: v ← y_t - c - w y_{t-1} + (w - k) v."""
-    c = z[n - 1] / (n - 1) if drift else 0.0
+    c = z[n - 1] / (n - 1) if drifts else 0.0
     a, r, decay = spread(c), spread(1.0), w - gamma
     vv = vr = rr = spread(0.0)
     t = 1
@@ -57,7 +66,7 @@ def _ssoe(z: Pointer, n: int, gamma: Lanes, w: Lanes, drift: float) -> Lanes:
         v = z[t] - a
         while True:
             vv += v * v
-            if drift:
+            if drifts:
                 vr += v * r
                 rr += r * r
                 r = 1.0 + decay * r
@@ -70,9 +79,9 @@ def _ssoe(z: Pointer, n: int, gamma: Lanes, w: Lanes, drift: float) -> Lanes:
 
 
 @inlined
-def _kalman(z: Pointer, n: int, x: Lanes, w: Lanes, drift: float) -> Lanes:
+def _kalman(z: Pointer, n: int, x: Lanes, w: Lanes, drifts: bool, drift: float) -> Lanes:
     """As `_ssoe`, with F in place of p: w - k = ρ/F and F ← 1 + ρw - ρ²/F, where ρ = w(1 - x)."""
-    c = z[n - 1] / (n - 1) if drift else 0.0
+    c = z[n - 1] / (n - 1) if drifts else 0.0
     a, r, rho = spread(c), spread(1.0), w * (1.0 - x)
     F = F_first = 1.0 + rho * w
     vv = vr = rr = log_F = spread(0.0)
@@ -87,7 +96,7 @@ def _kalman(z: Pointer, n: int, x: Lanes, w: Lanes, drift: float) -> Lanes:
             decay, product = rho * weight, product * F
             F = F_first - rho * decay
             vv += v * weight * v
-            if drift:
+            if drifts:
                 vr += v * weight * r
                 rr += r * weight * r
                 r = 1.0 + decay * r

@@ -16,6 +16,8 @@ from fastss.kernels.lanes import (
     load,
     lowest,
     magnitude,
+    new_buffer,
+    new_rows,
     row,
     set_row,
     spread,
@@ -23,7 +25,8 @@ from fastss.kernels.lanes import (
     where,
 )
 from fastss.kernels.loss import RESULT, address_of, evaluate
-from fastss.kernels.refine import SCRATCH_ROWS, newton, zoom
+from fastss.kernels.newton import SCRATCH_ROWS, newton
+from fastss.kernels.zoom import interpolate, stencils_of, zoom
 from fastss.panel import Floats, Ints
 
 
@@ -48,6 +51,7 @@ class Grid:
             for shift in (0, -1, 1)
         )
         self.strides = np.array([math.prod(shape[i + 1 :]) for i in range(len(shape))], np.int64)
+        self.stencils = stencils_of(self.points[0]) if len(shape) == 1 else new_rows(0, 0)
         self.margin, self.starts = margin, starts
 
 
@@ -70,13 +74,14 @@ def minimise(
         grid.below,
         grid.above,
         grid.strides,
+        grid.stencils,
         grid.margin,
         grid.starts,
-        np.zeros(np.diff(offsets).max(initial=0) + WIDTH),
-        np.zeros(3 * size),
+        new_buffer(np.diff(offsets).max(initial=0) + WIDTH),
+        new_buffer(3 * size),
         np.zeros((3, dimensions)),
-        np.zeros((RESULT + 1, WIDTH)),
-        np.zeros((SCRATCH_ROWS, WIDTH)),
+        new_rows(RESULT + 1),
+        new_rows(SCRATCH_ROWS),
         best,
     )
     return best
@@ -92,6 +97,7 @@ def _minimise(
     below: Floats,
     above: Floats,
     strides: Ints,
+    stencils: Floats,
     margin: float,
     starts: int,
     z: Floats,
@@ -102,7 +108,7 @@ def _minimise(
     best: Floats,
 ) -> None:
     dimensions, size = points.shape
-    point, cell = state[0], state[1]
+    point, cell, holder = state[0], state[1], state[2]
     for series in range(best.shape[1]):
         n = _standardise(values, offsets[series], offsets[series + 1], z)
 
@@ -136,15 +142,19 @@ def _minimise(
                 break
             heights[start] = math.inf
             if dimensions == 1:
-                point[0], depth = zoom(loss, z, n, options, trial, below[0, start], above[0, start])
+                low, high = below[0, start], above[0, start]
+                known = interpolate(stencils, heights[size:], start, trial)
+                point[0], depth = zoom(loss, z, n, options, trial, low, high, known)
             else:
                 for i in range(dimensions):
                     point[i], cell[i] = points[i, start], above[i, start] - below[i, start]
-                depth = newton(loss, z, n, options, trial, scratch, point, cell, depth, record)
+                depth = newton(
+                    loss, z, n, options, trial, scratch, point, cell, depth, record, holder
+                )
             if depth < record:
                 record = depth
                 for i in range(dimensions):
-                    best[i, series] = point[i]
+                    best[i, series] = holder[i] = point[i]
 
 
 @helper

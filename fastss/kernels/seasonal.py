@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from fastss.kernels.jit import helper, kernel
-from fastss.kernels.lanes import WIDTH, load, spread, store, total, where
+from fastss.kernels.lanes import WIDTH, load, new_buffer, spread, store, total, where
 from fastss.panel import Floats, Ints
 
 # What may be asked for. Each series ends up with one of the first three, or with REFUSED.
@@ -26,8 +26,8 @@ def adjust(values: Floats, offsets: Ints, m: int, mode: int) -> tuple[Floats, Fl
         np.zeros((series, m)),
         np.zeros(series, np.int64),
     )
-    y, work = np.zeros((2, np.diff(offsets).max(initial=0) + 2 * (m + WIDTH)))
-    _adjust(values, offsets, mode, y, work, np.zeros((2, m + WIDTH)), adjusted, indices, kinds)
+    y, work = (new_buffer(np.diff(offsets).max(initial=0) + 2 * (m + WIDTH)) for _ in range(2))
+    _adjust(values, offsets, mode, y, work, new_buffer(m + 1), adjusted, indices, kinds)
     return adjusted, indices, kinds
 
 
@@ -55,7 +55,7 @@ def _adjust(
 
         if mode >= AUTO:
             kind = ADDITIVE if nonpositive else MULTIPLICATIVE
-            if n < 3 * m or not _is_seasonal(y, n, m, work, sums[0]):
+            if n < 3 * m or not _is_seasonal(y, n, m, work, sums):
                 kind = NONE
         else:
             kind = REFUSED if n < 2 * m or (mode == MULTIPLICATIVE and nonpositive) else mode
@@ -142,9 +142,9 @@ def _indices(y: Floats, n: int, kind: int, detrended: Floats, sums: Floats, inde
         store(sums, j, summed / present)
     mean, least = 0.0, math.inf
     for j in range(m):
-        mean += sums[0, j]
+        mean += sums[j]
     for j in range(m):
-        value = _remove(sums[0, j], mean / m, kind)
+        value = _remove(sums[j], mean / m, kind)
         index[j + half if j + half < m else j + half - m] = value
         least = least if least < value else value
     return least

@@ -22,7 +22,7 @@ from fastss.kernels.ets import (
     forecast_ets,
 )
 from fastss.kernels.ets_search import Search, fit_ets
-from fastss.kernels.lanes import WIDTH
+from fastss.kernels.lanes import WIDTH, new_rows
 from fastss.models.base import Model, Prediction, Request, student_bounds
 from fastss.panel import Floats, Ints, Panel
 
@@ -148,9 +148,9 @@ class _Shared:
         self.positive = np.fmin.reduceat(panel.values, panel.offsets[:-1]) > 0
         longest = int(panel.lengths.max())
         self.z = np.empty(2 * longest + request.horizon)  # the series, and its indices at the end
-        self.trial, self.products = _lanes(SLOTS), _lanes(WIDTH)
-        self.s, self.mu = _lanes(min(self.m, longest)), _lanes(longest + request.horizon)
-        self.system = _lanes(WIDTH * (WIDTH + 1) // 2)
+        self.trial, self.products = new_rows(SLOTS), new_rows(WIDTH)
+        self.s, self.mu = new_rows(min(self.m, longest)), new_rows(longest + request.horizon)
+        self.system = new_rows(WIDTH * (WIDTH + 1) // 2)
         self._adjustments = {
             "N": (panel.values, np.zeros((len(panel), 1)), np.zeros(len(panel), np.int64))
         }
@@ -204,10 +204,3 @@ class _Fit:
         params = np.array([alpha, alpha * beta, (1 - alpha) * gamma, phi])
         params[[slot for slot in _BOUNDS if slot not in self.form.slots]] = np.nan
         return params
-
-
-def _lanes(rows: int) -> Floats:
-    """Rows that start on a cache line, so that no load straddles two."""
-    space = np.zeros(rows * WIDTH + 8)
-    start = -space.ctypes.data // 8 % 8
-    return space[start : start + rows * WIDTH].reshape(rows, WIDTH)

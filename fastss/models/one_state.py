@@ -20,20 +20,23 @@ def _share(gamma: Floats) -> Floats:
 
 
 # A long series' loss changes fastest where its memory is long: γ near 0, and w near 1.
-GAINS = np.linspace(0, 1, 32) ** 2
+_GAINS = np.linspace(0, 1, 32) ** 2
 _FEW_GAINS = np.array([0, 0.02, 0.08, 0.2, 0.35, 0.55, 0.78, 1])
 _PERSISTENCES = np.array([
     0.03, 0.15, 0.3, 0.45, 0.58, 0.69, 0.78, 0.85, 0.9, 0.935, 0.96, 0.976, 0.987, 0.994, 0.9985, 1
 ])  # fmt: skip
 
-_SEARCHES = {  # by (kalman, autoregressive)
-    (False, False): (one_state.level_ssoe_loss, Grid(GAINS, margin=0.02, starts=3)),
-    (True, False): (one_state.level_kalman_loss, Grid(_share(GAINS), margin=0.02, starts=3)),
-    (False, True): (one_state.ar_ssoe_loss, Grid(_FEW_GAINS, _PERSISTENCES, margin=0.3, starts=4)),
-    (True, True): (
-        one_state.ar_kalman_loss,
-        Grid(_share(_FEW_GAINS), _PERSISTENCES, margin=0.3, starts=4),
-    ),
+_GAMMA, _X = (Grid(knots, margin=0.02, starts=3) for knots in (_GAINS, _share(_GAINS)))
+_GAMMA_AND_W, _X_AND_W = (
+    Grid(knots, _PERSISTENCES, margin=0.3, starts=4) for knots in (_FEW_GAINS, _share(_FEW_GAINS))
+)
+_SEARCHES = {  # by the parameters
+    ("gamma",): (one_state.level_ssoe_loss, _GAMMA),
+    ("drift", "gamma"): (one_state.theta_ssoe_loss, _GAMMA),
+    ("drift", "w", "gamma"): (one_state.ar_ssoe_loss, _GAMMA_AND_W),
+    ("x",): (one_state.level_kalman_loss, _X),
+    ("drift", "x"): (one_state.theta_kalman_loss, _X),
+    ("drift", "w", "x"): (one_state.ar_kalman_loss, _X_AND_W),
 }
 
 
@@ -54,7 +57,7 @@ class OneState(Estimated):
 
     def _estimate(self, panel: Panel, request: Request) -> Estimate:
         drift = _DRIFTS[self.drift] if self.drift else one_state.NO_DRIFT
-        loss, grid = _SEARCHES[self.kalman, self.autoregressive]
+        loss, grid = _SEARCHES[self.parameters]
         best = minimise(loss, grid, panel.values, panel.offsets, [drift])
         gain, w = best[0], best[1] if self.autoregressive else np.ones(len(panel))
         out, estimates = Outputs(panel, request, paths=3), np.empty((3, len(panel)))
