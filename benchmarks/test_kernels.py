@@ -17,7 +17,7 @@ Z = np.cumsum(np.random.default_rng(0).normal(size=STEPS + 1)) / 100
 Z -= Z[0]
 
 
-@numba.njit
+@numba.njit(nogil=True)
 def passes(loss, z, options, trial):
     for _ in range(PASSES):
         evaluate(loss, z, z.size, options, trial)

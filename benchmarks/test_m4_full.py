@@ -4,13 +4,10 @@ Monthly and daily files that are not on disk are simulated in the official shape
 mean nothing, so none is shown.
 """
 
-import os
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
+from benchmarks.processes import output_and_peak
 from fastss.data.catalogue import CATALOGUE, available
 
 # The shortest, mean and longest training part in the official files.
@@ -53,15 +50,9 @@ def full_size(data_dir, tmp_path_factory):
 
 
 def test_all_of_m4_fits_in_memory(full_size, benchmark, figure):
-    def run():
-        command = [sys.executable, "-m", "fastss", "run", "m4", "--data-dir", full_size]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-            out = process.stdout.read()
-            _, status, usage = os.wait4(process.pid, 0)
-        assert status == 0
-        return out, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-
-    out, peak = benchmark.pedantic(run, rounds=1)
+    arguments = "-m", "fastss", "run", "m4", "--data-dir", full_size
+    out, peak = benchmark.pedantic(output_and_peak, arguments, rounds=1)
     assert "total: 100,000 series" in out
     assert "m4: place among the entrants" in out
-    figure("fastss run m4 at full size, peak memory", peak / 1e9, "GB", at_most=1.5)
+    note = f"{benchmark.stats['min']:.0f} s from start to exit"
+    figure("fastss run m4 at full size, peak memory", peak, "GB", at_most=1.5, note=note)

@@ -1,8 +1,5 @@
 """A long CSV of 100,000 series and 5 million rows, against pandas.read_csv."""
 
-import subprocess
-import sys
-
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -10,17 +7,11 @@ import pyarrow.csv
 import pytest
 
 import fastss
+from benchmarks.processes import output_and_peak
 from fastss.data.m4_layout import read_rows
 from fastss.data.read import read
 
 SERIES, LENGTH, HORIZON = 100_000, 50, 6
-
-# ru_maxrss would inherit the peak of the benchmark's own process.
-PEAK_MEMORY = f"""
-import re, sys, pathlib, fastss
-fastss.compete(sys.argv[1], ["theta-ssoe"], horizon={HORIZON}).summary()
-print(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1])
-"""
 
 
 @pytest.fixture(scope="module")
@@ -66,8 +57,7 @@ def test_m4_layout(race, data_dir):
     race(title, lambda: read_rows(path), lambda: pd.read_csv(path, index_col=0), faster=1)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="reads the peak from /proc")
-def test_peak_memory(benchmark, figure, long_csv):
-    command = [sys.executable, "-c", PEAK_MEMORY, str(long_csv)]
-    kibibytes = benchmark.pedantic(subprocess.check_output, (command,), rounds=1)
-    figure("5M-row CSV: peak memory of the process", int(kibibytes) * 1024 / 1e9, "GB", at_most=1.5)
+def test_peak_memory(figure, long_csv):
+    arguments = "run", long_csv, "-m", "theta-ssoe", "--horizon", HORIZON
+    _, peak = output_and_peak("-m", "fastss", *arguments)
+    figure("5M-row CSV: peak memory of the command", peak, "GB", at_most=1.5)

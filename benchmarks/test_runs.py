@@ -6,15 +6,19 @@ import subprocess
 import sys
 import time
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 import fastss
-from benchmarks.processes import peak_gigabytes
+from benchmarks.processes import output_and_peak
+from benchmarks.test_kernels import Z, candidates, passes
+from fastss.kernels.damped import damped_loss
+from fastss.kernels.loss import address_of
 from fastss.panel import Panel, Task
 
-COMMAND = [sys.executable, "-m", "fastss", "run"]
+RUN = "-m", "fastss", "run"
 
 
 def walks(series, length):
@@ -29,10 +33,27 @@ def test_two_workers(race, data_dir):
     race("M4 quarterly, core models: 2 workers / 1", two, one, faster=1.8, turns=8)
 
 
+def test_what_a_second_core_can_give(race):
+    """Cores may share their arithmetic units or their clock, which bounds the figure above."""
+    loss = address_of(damped_loss)
+
+    def work(_):
+        trial = candidates()
+        for _ in range(400):
+            passes(loss, Z, np.zeros(2), trial)
+
+    def on(threads):
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(work, range(16)))
+
+    race("a bare kernel: 2 threads / 1", lambda: on(2), lambda: on(1), turns=8)
+
+
 def test_two_workers_on_little_work(race):
     task = walks(100_000, 12)
     two, one = (lambda n=n: fastss.compete(task, ["naive"], n_jobs=n) for n in (2, 1))
-    race("100,000 short series, naive: 2 workers / 1", two, one, faster=1, turns=20)
+    # Both should stay in the calling thread, so only noise may part them.
+    race("100,000 short series, naive: 2 workers / 1", two, one, within=1.05, turns=40)
 
 
 def test_storing(race, data_dir, tmp_path):
@@ -84,7 +105,15 @@ def test_scaling(race, figure, title, models, small, large):
         lambda t=task: fastss.compete(t, models, n_jobs=1).summary()
         for task in (walks(*large), walks(*small))
     ]
-    race(f"{title}: time", *runs, within=11, turns=5)
+    # The small run is repeated, or it alone could slip into a quiet moment of a noisy machine.
+    race(
+        f"{title}: time",
+        runs[0],
+        lambda: [runs[1]() for _ in range(10)],
+        peer_share=10,
+        within=11,
+        turns=5,
+    )
     peaks = []
     for run in runs:
         tracemalloc.start()
@@ -101,13 +130,13 @@ y = np.random.default_rng(0).normal(size=(1_000_000, 50))
 data = dict(enumerate(np.cumsum(y, axis=1, out=y)))
 fastss.compete(data, ["theta-kf"], horizon=6, season_length=4, out={str(tmp_path)!r}).summary()
 """
-    peak = peak_gigabytes([sys.executable, "-c", code])
+    _, peak = output_and_peak("-c", code)
     figure("1,000,000 series of 50, stored: peak, input included", peak, "GB", at_most=2)
 
 
 def test_memory_of_m4_yearly_and_quarterly(figure, data_dir):
     started = time.perf_counter()
-    peak = peak_gigabytes([*COMMAND, "m4-yearly", "m4-quarterly", "--data-dir", data_dir])
+    _, peak = output_and_peak(*RUN, "m4-yearly", "m4-quarterly", "--data-dir", data_dir)
     note = f"{time.perf_counter() - started:.1f} s from start to exit"
     figure("fastss run m4-yearly m4-quarterly: peak", peak, "GB", at_most=1, note=note)
 
@@ -119,7 +148,10 @@ def test_the_whole_command(race, tmp_path, state, within):
     def command():
         cache = {"NUMBA_CACHE_DIR": str(tmp_path / str(next(caches)))}
         subprocess.run(
-            [*COMMAND, "m3-yearly"], env=os.environ | cache, capture_output=True, check=True
+            [sys.executable, *RUN, "m3-yearly"],
+            env=os.environ | cache,
+            capture_output=True,
+            check=True,
         )
 
     race(

@@ -1,23 +1,19 @@
 """Significance and the report for ten models on M4's 47,000 yearly and quarterly series."""
 
-import subprocess
-import sys
-
 import pytest
 
 import fastss
+from benchmarks.processes import output_and_peak
 from fastss.models.builtin import CORE
 
 # A process of its own pays for the imports and the stored run, and has its own peak of memory.
-# ru_maxrss would start from this process's peak.
 ALONE = """
-import re, sys, time, fastss
+import sys, time, fastss
 result = fastss.open_run(sys.argv[1])
 started = time.perf_counter()
 table = result.significance()
 seconds = time.perf_counter() - started
-peak = re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
-print(seconds, int(peak) * 1024 / 1e6, table.attrs["series"]["total"])
+print(seconds, table.attrs["series"]["total"])
 """
 
 
@@ -28,16 +24,9 @@ def stored(data_dir, tmp_path_factory):
     return folder
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="reads the peak of memory from /proc")
-def test_significance(stored, benchmark, figure):
-    runs = []
-
-    def measure():
-        printed = subprocess.check_output([sys.executable, "-c", ALONE, stored], text=True)
-        runs.append([float(word) for word in printed.split()])
-
-    benchmark.pedantic(measure, rounds=3)
-    seconds, peak, series = min(runs)
+def test_significance(stored, figure):
+    runs = (output_and_peak("-c", ALONE, stored) for _ in range(3))
+    seconds, series, peak = min((*map(float, out.split()), 1000 * peak) for out, peak in runs)
     assert series == 47_000
     title = "significance, 10 models on 47,000 series"
     figure(title, seconds, "s", at_most=5, note="each frequency and the total, with imports")

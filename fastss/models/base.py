@@ -50,6 +50,7 @@ class Model(ABC):
     """A family's module subclasses this as a frozen dataclass, and writes `_predict`."""
 
     compiled = True  # it releases the GIL, so it runs on threads and not in processes
+    trivial = False  # it is done before workers could be started
     chunk_size = 2**18  # values per chunk: enough to dwarf the overhead, few enough to share out
 
     def fewest_values(self, request: Request) -> int:

@@ -16,6 +16,8 @@ class Naive(Model):
 
     by_season: bool = False
 
+    trivial = True
+
     def fewest_values(self, request: Request) -> int:
         return request.season_length if self.by_season else 1
 

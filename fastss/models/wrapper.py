@@ -21,6 +21,10 @@ class Wrapper(Model):
         return all(part.compiled for part in self.parts())
 
     @property
+    def trivial(self) -> bool:  # type: ignore[override]
+        return all(part.trivial for part in self.parts())
+
+    @property
     def chunk_size(self) -> int:  # type: ignore[override]
         return min(part.chunk_size for part in self.parts())
 

@@ -130,16 +130,18 @@ def write_piece(folder: Path, piece: Piece, truth: Truth, label: str) -> None:
 
     def per_row(codes: Any, texts: Any) -> pa.Array:
         codes = np.repeat(np.broadcast_to(codes, count).astype(np.int32), horizon)
-        return pa.DictionaryArray.from_arrays(codes, pa.array(texts, pa.string()), mask=codes < 0)
+        mask = codes < 0 if codes.min() < 0 else None
+        return pa.DictionaryArray.from_arrays(codes, pa.array(texts, pa.string()), mask, safe=False)
 
     reasons = np.full(count, -1)
     reasons[list(found.failures)], messages = pd.factorize(
         np.array(list(found.failures.values()), object)
     )
-    codes, ids = pd.factorize(truth.ids[span], use_na_sentinel=False)
+    series = np.arange(slot.start, slot.stop) // truth.windows
+    ids = truth.ids[:: truth.windows][series[0] : series[-1] + 1]
     columns = {
         "dataset": per_row(0, [truth.name]),
-        "unique_id": per_row(codes, list(map(str, ids))),
+        "unique_id": per_row(series - series[0], list(map(str, ids))),
         "model": per_row(0, [label]),
         "horizon": np.tile(np.arange(1, horizon + 1, dtype=np.int32), count),
     }
@@ -148,7 +150,10 @@ def write_piece(folder: Path, piece: Piece, truth: Truth, label: str) -> None:
     if truth.cutoffs is not None:
         columns["cutoff"] = per_row(*pd.factorize(truth.cutoffs[span].astype(str).to_numpy()))
     columns["failure"] = per_row(reasons, messages)
-    table = pa.table(columns, metadata={"seconds": repr(found.seconds)})
+    arrays = {name: pa.array(column) for name, column in columns.items()}
+    # A column that cannot be null is quicker to write.
+    fields = [pa.field(name, array.type, name == "failure") for name, array in arrays.items()]
+    table = pa.table(arrays, pa.schema(fields, {"seconds": repr(found.seconds)}))
     place = folder / ("reference" if slot.model == REFERENCE else "forecasts")
     _write_table(place, f"d{slot.dataset}-m{slot.model}-{slot.start:08}-{slot.stop:08}", table)
 
@@ -214,7 +219,14 @@ def _write_table(place: Path, stem: str, table: pa.Table) -> Path:
     sink = pa.BufferOutputStream()
     coded = [field.name for field in table.schema if pa.types.is_dictionary(field.type)]
     # Forecasts do not compress, and trying would take longer than making them.
-    pq.write_table(table, sink, compression="none", use_dictionary=coded, write_statistics=False)
+    pq.write_table(
+        table,
+        sink,
+        compression="none",
+        use_dictionary=coded,
+        write_statistics=False,
+        write_batch_size=2**15,
+    )
     content = sink.getvalue()
     path = place / f"{stem}-{zlib.crc32(content):08x}.parquet"
     write_atomically(path, content)

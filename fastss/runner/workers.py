@@ -23,7 +23,7 @@ def finish(jobs: Sequence[Job], n_jobs: int) -> Generator[Piece, None, None]:
     """The pieces, in the order in which they are done."""
     for competitor, request in {(job.competitor, job.request): None for job in jobs}:
         warm_up(competitor, request)  # once here, and not in every worker at the same time
-    if n_jobs == 1:
+    if n_jobs == 1 or all(job.competitor.trivial for job in jobs):
         yield from (job() for job in jobs)
         return
     for compiled, prefer in (True, "threads"), (False, "processes"):

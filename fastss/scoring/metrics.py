@@ -9,6 +9,8 @@ from fastss.records import Forecasts, Truth
 POINT_METRICS = ("smape", "mase")
 INTERVAL_METRICS = ("msis", "coverage")
 
+_BLOCK = 4096  # rows at a time, so that the temporary arrays stay in the cache
+
 
 def truth_of(task: Task) -> Truth:
     train, m = task.train, task.season_length
@@ -39,8 +41,11 @@ def scorable(truth: Truth, metric: str) -> Mask:
 def errors(truth: Truth, forecasts: Forecasts, metric: str, level: float | None = None) -> Floats:
     """Series × horizon. With rolling origins, each is the mean over the series' scorable ones."""
     one_of("metric", metric, POINT_METRICS + (INTERVAL_METRICS if level else ()))
+    cells, rows = np.empty_like(truth.actual, float), scorable(truth, metric)
     with np.errstate(invalid="ignore", divide="ignore"):
-        cells, rows = _cells(truth, forecasts, metric, level or 0), scorable(truth, metric)
+        for start in range(0, len(cells), _BLOCK):
+            block = slice(start, start + _BLOCK)
+            cells[block] = _cells(truth, forecasts, block, metric, level or 0)
         if truth.windows == 1:
             cells[~rows] = np.nan
             return cells
@@ -59,17 +64,18 @@ def scored_series(truth: Truth, metric: str) -> Mask:
     return scorable(truth, metric).reshape(-1, truth.windows).sum(axis=1) > 0
 
 
-def _cells(truth: Truth, forecasts: Forecasts, metric: str, level: float) -> Floats:
-    y, f, lo, hi = truth.actual, forecasts.mean, forecasts.lo, forecasts.hi
+def _cells(truth: Truth, forecasts: Forecasts, rows: slice, metric: str, level: float) -> Floats:
+    y, f, scale = truth.actual[rows], forecasts.mean[rows], truth.scale[rows, None]
     if metric == "smape":
         size = np.abs(y) + np.abs(f)
         size[size == 0] = 1.0  # 0/0 counts as 0
         return 200 * np.abs(y - f) / size
     if metric == "mase":
-        return np.abs(y - f) / truth.scale[:, None]
-    if lo is None or hi is None:
+        return np.abs(y - f) / scale
+    if forecasts.lo is None or forecasts.hi is None:
         return np.full_like(y, np.nan)
+    lo, hi = forecasts.lo[rows], forecasts.hi[rows]
     if metric == "coverage":
         return np.where(np.isnan(hi - lo), np.nan, (lo <= y) & (y <= hi))
     outside = np.maximum(lo - y, 0) + np.maximum(y - hi, 0)
-    return (hi - lo + 200 / (100 - level) * outside) / truth.scale[:, None]
+    return (hi - lo + 200 / (100 - level) * outside) / scale
