@@ -1,5 +1,7 @@
 """Thin commands over the Python interface. Each imports what it needs only when it runs."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -43,6 +45,7 @@ def _fastss(
 
 def main() -> NoReturn:
     """Results go to standard output. Notices go to standard error, and a mistake is one line."""
+    atexit.register(gc.freeze)  # or a third of a short run goes on taking Numba apart at the end
     notices = logging.StreamHandler()
     notices.setFormatter(logging.Formatter("fastss: %(message)s"))
     log = logging.getLogger("fastss")

@@ -1,5 +1,7 @@
 """Find a user's model in a file or a module."""
 
+import atexit
+import gc
 import sys
 import traceback
 from importlib import import_module
@@ -18,6 +20,7 @@ def load(origin: str, name: str) -> Any:
     folder = (path.parent if path else Path()).resolve()
     if str(folder) not in sys.path:
         sys.path.append(str(folder))  # for the modules beside it, now and on local workers
+    atexit.unregister(gc.freeze)  # the command's quick exit would not flush this code's files
     known = set(sys.modules)
     try:
         module = _execute(path) if path else import_module(origin)

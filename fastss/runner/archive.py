@@ -54,7 +54,10 @@ def read_run(folder: Path) -> Run:
         if not undone(numbers[label])
     ]
     notes = [f"{label} is stored in part, and left out" for label in numbers if label not in labels]
-    found = join([read_piece(path, slot, datasets[slot.dataset]) for slot, path in files.items()])
+    found: dict[tuple[int, int], Forecasts] = {}
+    for number in REFERENCE, *map(numbers.get, labels):  # model by model, to hold few pieces
+        slots = [slot for slot in files if slot.model == number]
+        found |= join([read_piece(files[slot], slot, datasets[slot.dataset]) for slot in slots])
     contests = [
         Contest(
             _read_truth(folder / data["file"], data),
@@ -109,9 +112,8 @@ def piece_files(folder: Path) -> dict[Slot, Path]:
 
 
 def read_piece(path: Path, slot: Slot, dataset: dict[str, Any]) -> Piece:
-    table = _read_table(
-        path, "delete that file and run the same command again, which redoes only it"
-    )
+    remedy = "delete that file and run the same command again, which redoes only it"
+    table = _read_table(path, remedy, ["forecast", "lo", "hi", "failure"])
     mean, lo, hi = (
         table[name].to_numpy().reshape(-1, dataset["horizon"])
         if name in table.column_names
@@ -207,11 +209,11 @@ def is_intact(path: Path) -> bool:
     return path.is_file() and path.stem.endswith(f"{zlib.crc32(path.read_bytes()):08x}")
 
 
-def _read_table(path: Path, remedy: str) -> pa.Table:
+def _read_table(path: Path, remedy: str, columns: list[str] | None = None) -> pa.Table:
     if not is_intact(path):
         raise InputError(f"{path} is {'damaged' if path.exists() else 'missing'}: {remedy}")
     with pq.ParquetFile(path) as file:
-        return file.read()
+        return file.read(columns, use_threads=False)
 
 
 def _write_table(place: Path, stem: str, table: pa.Table) -> Path:

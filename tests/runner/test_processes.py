@@ -136,3 +136,12 @@ def test_a_run_touches_only_the_kernels_that_it_needs():
         "one_state",
         "damped",
     }
+
+
+def test_a_file_that_a_model_leaves_open_is_flushed_at_exit(tmp_path):
+    (tmp_path / "noisy.py").write_text(
+        "log = open('log', 'w')\ndef last(y, h):\n    log.write('.')\n    return y[-h:]"
+    )
+    command = [sys.executable, "-m", "fastss", "run", "m3-other", "-m", "noisy.py:last", "-j", "1"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    assert (tmp_path / "log").read_text() == "." * 174
