@@ -3,13 +3,15 @@
     def test_theta(race):
         race("theta-ssoe / statsforecast Theta", ours, peer, faster=500)
 
-Machines are noisy, so a figure is a ratio, and each side keeps its best time. Every figure is
-printed in one table at the end, beside its target. A missed target fails its benchmark.
+Machines are noisy, so a figure is a ratio: the median over the turns. Best times would favour the
+side that is short enough to fit into a quiet moment. Every figure is printed in one table at the
+end, beside its target. A missed target fails its benchmark.
 """
 
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 _ROWS = []
@@ -50,7 +52,7 @@ def race(benchmark, figure):
     """
 
     def run(
-        title, ours, peer, *, faster=None, within=None, peer_share=1, turns=3, repeat=1, note=None
+        title, ours, peer, *, faster=None, within=None, peer_share=1, turns=5, repeat=1, note=None
     ):
         results = ours(), peer()
         our_times, peer_times = [], []
@@ -62,14 +64,14 @@ def race(benchmark, figure):
         benchmark.pedantic(
             lambda: our_times.append(_timed(ours)), setup=turn, rounds=turns * repeat
         )
-        mine, theirs = min(our_times), min(peer_times)
-        text = f"{mine * 1e3:,.1f} ms, {theirs * 1e3:,.1f} ms" + (
-            f"; {note(*results)}" if note else ""
-        )
+        mine, theirs = np.median(np.reshape(our_times, (turns, repeat)), axis=1), peer_times
+        ratio = np.median(mine / theirs)
+        text = f"{np.median(mine) * 1e3:,.1f} ms, {np.median(theirs) * 1e3:,.1f} ms"
+        text += f"; {note(*results)}" if note else ""
         if within:
-            figure(title, mine / theirs, "x as long", at_most=within, note=text)
+            figure(title, ratio, "x as long", at_most=within, note=text)
         else:
-            figure(title, theirs / mine, "x faster", at_least=faster, note=text)
+            figure(title, 1 / ratio, "x faster", at_least=faster, note=text)
 
     return run
 

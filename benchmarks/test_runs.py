@@ -30,7 +30,7 @@ def walks(series, length):
 def test_two_workers(race, data_dir):
     task = fastss.load("m4-quarterly", data_dir)
     two, one = (lambda n=n: fastss.compete(task, n_jobs=n) for n in (2, 1))
-    race("M4 quarterly, core models: 2 workers / 1", two, one, faster=1.8, turns=8)
+    race("M4 quarterly, core models: 2 workers / 1", two, one, faster=1.8, turns=21)
 
 
 def test_what_a_second_core_can_give(race):
@@ -63,7 +63,7 @@ def test_storing(race, data_dir, tmp_path):
         lambda: fastss.compete(task, out=tmp_path / str(next(folders))),
         lambda: fastss.compete(task),
         within=1.25,
-        turns=8,
+        turns=21,
     )
 
 
@@ -88,7 +88,7 @@ def test_a_slow_python_model(race):
         return np.full(horizon, y[-1] + sum(i % 7 for i in range(150_000)) * 0)
 
     two, one = (lambda n=n: fastss.compete("m3-yearly", [slow], n_jobs=n) for n in (2, 1))
-    race("M3 yearly, slow Python model: 2 workers / 1", two, one, faster=1.7)
+    race("M3 yearly, slow Python model: 2 workers / 1", two, one, faster=1.7, turns=9)
 
 
 @pytest.mark.parametrize(
@@ -105,7 +105,7 @@ def test_scaling(race, figure, title, models, small, large):
         lambda t=task: fastss.compete(t, models, n_jobs=1).summary()
         for task in (walks(*large), walks(*small))
     ]
-    # The small run is repeated, or it alone could slip into a quiet moment of a noisy machine.
+    # The small run is repeated, so that both sides meet the machine's noise for as long.
     race(
         f"{title}: time",
         runs[0],

@@ -18,7 +18,7 @@ _DAMPING[_PLAIN + 8 :] = np.geomspace(0.03, 2000.0, WIDTH - _PLAIN - 8)
 
 _GOOD_ENOUGH = 0.7  # the plain step is taken if it gains this share of what the best one does
 _PROBE = 1e-4  # finite differences step by this share of a grid cell
-_PATIENCE = 0.02  # give up a basin that gains less than this share of its way to the record
+_PATIENCE = 0.06  # give up a basin that gains less than this share of its way to the record
 _SAME = 0.3  # a descent that comes within this many cells of the record would only repeat it
 _COLUMNS = MOST_PARAMETERS + 1  # the Hessian, with the gradient beside it
 SCRATCH_ROWS = MOST_PARAMETERS * _COLUMNS
