@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from fastss.errors import InputError
@@ -115,14 +116,19 @@ class Panel:
 
     def window(self, rows: Ints, start: Ints, count: int) -> Floats:
         """A matrix of `count` values of these rows from `start` on. NaN lies outside a series."""
-        matrix = np.full((len(rows), count), np.nan)
+        if self.values.size < count:
+            padded = Panel(np.append(self.values, np.zeros(count)), self.offsets, self.ids)
+            return padded.window(rows, start, count)
         first, lengths = self.offsets[rows], self.lengths[rows]
-        for i in range(0, len(rows) if self.values.size else 0, _ROWS):
-            block = slice(i, i + _ROWS)
+        runs = sliding_window_view(self.values, count)
+        matrix = runs[np.clip(first + start, 0, len(runs) - 1)]
+        ragged = np.flatnonzero((start < 0) | (start + count > lengths))
+        for i in range(0, ragged.size, _ROWS):
+            block = ragged[i : i + _ROWS]
             positions = start[block, None] + np.arange(count)
             inside = (positions >= 0) & (positions < lengths[block, None])
             found = self.values.take(first[block, None] + positions, mode="clip")
-            np.copyto(matrix[block], found, where=inside)
+            matrix[block] = np.where(inside, found, np.nan)
         return matrix
 
     def tail(self, count: int) -> Floats:
@@ -136,13 +142,16 @@ class Panel:
             rows = np.flatnonzero(chunk.lengths > lag)
             if not rows.size:
                 continue
-            change = np.append(chunk.values[lag:] - chunk.values[:-lag], 0.0)
+            change = np.zeros(chunk.values.size - lag + 1)
+            np.subtract(chunk.values[lag:], chunk.values[:-lag], out=change[:-1])
             spans = np.column_stack([chunk.offsets[rows], chunk.offsets[rows + 1] - lag]).ravel()
             gaps = np.flatnonzero(np.isnan(change))
             change[gaps] = 0.0
             pairs = np.diff(spans - np.searchsorted(gaps, spans))[::2]
             with np.errstate(invalid="ignore", over="ignore"):
-                means[i + rows] = np.add.reduceat(np.abs(change) ** power, spans)[::2] / pairs
+                np.abs(change, out=change)
+                change **= power
+                means[i + rows] = np.add.reduceat(change, spans)[::2] / pairs
         return means
 
 

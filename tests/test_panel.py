@@ -69,3 +69,13 @@ def test_every_spelling_of_missing_is_nan(y):
 def test_what_is_not_a_series_is_refused(y):
     with pytest.raises(ValueError, match="series 0 must"):
         panel_of([y])
+
+
+@given(ragged, st.integers(-9, 9), st.integers(1, 9))
+def test_a_window_is_nan_outside_its_series(series, start, count):
+    rows = np.arange(len(series))[::-1]
+    expected = [
+        [y[t] if 0 <= t < len(y) else np.nan for t in range(start, start + count)]
+        for y in series[::-1]
+    ]
+    assert_array_equal(panel_of(series).window(rows, np.full(len(rows), start), count), expected)

@@ -23,21 +23,25 @@ from fastss.panel import Floats
 _RAMP = np.linspace(0.0, 1.0, WIDTH)
 _NEAR = 9  # knots that a polynomial goes through
 _TRUST = 3e-4  # the most that it may be in doubt, as a share of its rise within the basin
+_CLEAR = 100.0  # from a bound, a rise of this many times the doubt settles the matter
 
 
 def stencils_of(knots: Floats) -> Floats:
     """For each knot, the weights of the nearest knots' losses in a pass between its neighbours.
 
-    The first rows give the polynomial through them. The others give its distance from one
-    through two knots fewer, which is more than its own error.
+    The first rows give the polynomial through them. The others give the doubt: what the farthest
+    knot adds to it, and in the odd lanes what the next does, as one alone may vanish by chance.
     """
     stencils = new_rows(knots.size, 2 * _NEAR)
     for j, (value, doubt) in enumerate(stencils.reshape(knots.size, 2, _NEAR, WIDTH)):
         low, high = knots.take([j - 1, j + 1], mode="clip")
-        start, inner = (np.clip(j - k // 2, 0, knots.size - k) for k in (_NEAR, _NEAR - 2))
-        at = low * (1.0 - _RAMP) + high * _RAMP
-        value[:] = doubt[:] = _lagrange(knots[start:][:_NEAR], at)
-        doubt[inner - start :][: _NEAR - 2] -= _lagrange(knots[inner:][: _NEAR - 2], at)
+        near = np.clip(j - _NEAR // 2, 0, knots.size - _NEAR) + np.arange(_NEAR)
+        order, weights = np.argsort(abs(near - j), kind="stable"), np.zeros((3, _NEAR, WIDTH))
+        for fewer in range(3):
+            kept = order[: _NEAR - fewer]
+            weights[fewer, kept] = _lagrange(knots[near[kept]], low * (1 - _RAMP) + high * _RAMP)
+        value[:], doubt[:] = weights[0], np.where(np.arange(WIDTH) % 2, weights[2], weights[0])
+        doubt -= weights[1]
     return stencils
 
 
@@ -64,7 +68,7 @@ def interpolate(stencils: Floats, heights: Floats, j: int, trial: Floats) -> boo
     doubt = magnitude(doubt)
     if not total(doubt) < math.inf:
         return False
-    if (j == 0 or j == stencils.shape[0] - 1) and first(rise < 10.0 * doubt) == WIDTH:
+    if (j == 0 or j == stencils.shape[0] - 1) and first(rise < _CLEAR * doubt) == WIDTH:
         return True
     return first(_TRUST * (-lowest(0.0 - rise) - lowest(rise)) < doubt) == WIDTH
 
@@ -83,7 +87,7 @@ def zoom(
     """The minimum in low..high of a loss with one parameter, and its value.
 
     Narrow the range until the loss is nearly flat from lane to lane. The quartic through the
-    five lowest lanes then places the minimum to about seven digits. `known` says that the trial
+    five lowest lanes then places the minimum to six or seven digits. `known` says that the trial
     already holds the losses of the first pass.
     """
     f = trial[RESULT]

@@ -17,6 +17,7 @@ class Naive(Model):
     by_season: bool = False
 
     trivial = True
+    chunk_size = 2**20
 
     def fewest_values(self, request: Request) -> int:
         return request.season_length if self.by_season else 1

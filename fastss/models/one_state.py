@@ -51,6 +51,10 @@ class OneState(Estimated):
             one_of("drift", self.drift, _DRIFTS)
 
     @property
+    def chunk_size(self) -> int:  # type: ignore[override]
+        return 2**18 if self.autoregressive else 2**20
+
+    @property
     def parameters(self) -> tuple[str, ...]:
         gain = "x" if self.kalman else "gamma"
         return ("drift",) * bool(self.drift) + ("w",) * self.autoregressive + (gain,)

@@ -1,7 +1,6 @@
 """The files of a stored run, and how they are read. docs/stored-runs.md gives the format."""
 
 import json
-import os
 import re
 import zlib
 from pathlib import Path
@@ -10,16 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from fastss.errors import InputError
 from fastss.panel import Floats
 from fastss.records import Contest, Forecasts, Run, Truth
+from fastss.runner.disk import read_table, write_table, write_text
 from fastss.runner.pieces import Piece, Slot, join, missing
 
 FORMAT = 1
 MANIFEST = "manifest.json"
-PARTIAL = ".partial"  # ends the name of a file that is still being written
 REFERENCE = 0  # the number of the naive2 that OWA refers to
 
 _KIND = "fastss run"
@@ -98,7 +96,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 
 def write_manifest(folder: Path, manifest: dict[str, Any]) -> None:
     whole = {"kind": _KIND, "format_version": FORMAT} | manifest | {"checksum": _checksum(manifest)}
-    write_atomically(folder / MANIFEST, json.dumps(whole, indent=2).encode() + b"\n")
+    write_text(folder / MANIFEST, json.dumps(whole, indent=2) + "\n")
 
 
 def _checksum(manifest: dict[str, Any]) -> str:
@@ -113,7 +111,7 @@ def piece_files(folder: Path) -> dict[Slot, Path]:
 
 def read_piece(path: Path, slot: Slot, dataset: dict[str, Any]) -> Piece:
     remedy = "delete that file and run the same command again, which redoes only it"
-    table = _read_table(path, remedy, ["forecast", "lo", "hi", "failure"])
+    table = read_table(path, remedy, ["forecast", "lo", "hi", "failure"])
     mean, lo, hi = (
         table[name].to_numpy().reshape(-1, dataset["horizon"])
         if name in table.column_names
@@ -135,10 +133,9 @@ def write_piece(folder: Path, piece: Piece, truth: Truth, label: str) -> None:
         mask = codes < 0 if codes.min() < 0 else None
         return pa.DictionaryArray.from_arrays(codes, pa.array(texts, pa.string()), mask, safe=False)
 
+    messages = {text: code for code, text in enumerate(dict.fromkeys(found.failures.values()))}
     reasons = np.full(count, -1)
-    reasons[list(found.failures)], messages = pd.factorize(
-        np.array(list(found.failures.values()), object)
-    )
+    reasons[list(found.failures)] = [messages[text] for text in found.failures.values()]
     series = np.arange(slot.start, slot.stop) // truth.windows
     ids = truth.ids[:: truth.windows][series[0] : series[-1] + 1]
     columns = {
@@ -151,17 +148,17 @@ def write_piece(folder: Path, piece: Piece, truth: Truth, label: str) -> None:
     columns |= {name: matrix.ravel() for name, matrix in matrices.items() if matrix is not None}
     if truth.cutoffs is not None:
         columns["cutoff"] = per_row(*pd.factorize(truth.cutoffs[span].astype(str).to_numpy()))
-    columns["failure"] = per_row(reasons, messages)
+    columns["failure"] = per_row(reasons, list(messages))
     arrays = {name: pa.array(column) for name, column in columns.items()}
     # A column that cannot be null is quicker to write.
     fields = [pa.field(name, array.type, name == "failure") for name, array in arrays.items()]
     table = pa.table(arrays, pa.schema(fields, {"seconds": repr(found.seconds)}))
     place = folder / ("reference" if slot.model == REFERENCE else "forecasts")
-    _write_table(place, f"d{slot.dataset}-m{slot.model}-{slot.start:08}-{slot.stop:08}", table)
+    write_table(place, f"d{slot.dataset}-m{slot.model}-{slot.start:08}-{slot.stop:08}", table)
 
 
 def _read_truth(path: Path, dataset: dict[str, Any]) -> Truth:
-    table = _read_table(path, "run the same command again, which writes it anew")
+    table = read_table(path, "run the same command again, which writes it anew")
     actual, history = (
         table[name].combine_chunks().flatten().to_numpy().reshape(len(table), -1)
         for name in ("actual", "history")
@@ -202,51 +199,4 @@ def write_truth(folder: Path, number: int, truth: Truth) -> str:
     table = table.append_column("actual", lists(truth.actual)).append_column(
         "history", lists(truth.history)
     )
-    return _write_table(folder / "series", f"d{number}", table).relative_to(folder).as_posix()
-
-
-def is_intact(path: Path) -> bool:
-    return path.is_file() and path.stem.endswith(f"{zlib.crc32(path.read_bytes()):08x}")
-
-
-def _read_table(path: Path, remedy: str, columns: list[str] | None = None) -> pa.Table:
-    if not is_intact(path):
-        raise InputError(f"{path} is {'damaged' if path.exists() else 'missing'}: {remedy}")
-    with pq.ParquetFile(path) as file:
-        return file.read(columns, use_threads=False)
-
-
-def _write_table(place: Path, stem: str, table: pa.Table) -> Path:
-    """The name ends in the checksum of the content, so that any damage shows."""
-    sink = pa.BufferOutputStream()
-    coded = [field.name for field in table.schema if pa.types.is_dictionary(field.type)]
-    # Forecasts do not compress, and trying would take longer than making them.
-    pq.write_table(
-        table,
-        sink,
-        compression="none",
-        use_dictionary=coded,
-        write_statistics=False,
-        write_batch_size=2**15,
-    )
-    content = sink.getvalue()
-    path = place / f"{stem}-{zlib.crc32(content):08x}.parquet"
-    write_atomically(path, content)
-    return path
-
-
-def write_atomically(path: Path, content: Any) -> None:
-    partial = path.with_name(f".{path.name}{PARTIAL}")
-    try:
-        path.parent.mkdir(exist_ok=True)
-        with partial.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    except OSError as error:
-        partial.unlink(missing_ok=True)
-        raise InputError(
-            f"cannot write {path}: {error.strerror}. What is stored is safe: make room on the "
-            "disk or mend the cause, then run the same command again"
-        ) from error
+    return write_table(folder / "series", f"d{number}", table).relative_to(folder).as_posix()

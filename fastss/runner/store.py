@@ -15,11 +15,11 @@ from fastss.errors import InputError
 from fastss.models.wrapper import Competitor
 from fastss.panel import Task
 from fastss.records import Truth
-from fastss.runner import archive, fingerprint
+from fastss.runner import archive, disk, fingerprint
 from fastss.runner.pieces import Piece, missing
 
 _LOCK = ".lock"
-_BEGINNINGS = {_LOCK, f".{archive.MANIFEST}{archive.PARTIAL}"}  # of a run killed at its start
+_BEGINNINGS = {_LOCK, f".{archive.MANIFEST}{disk.PARTIAL}"}  # of a run killed at its start
 _ELSEWHERE = "or store this run in another folder"
 _log = logging.getLogger("fastss")
 
@@ -38,6 +38,7 @@ class Store:
     ) -> None:
         self._folder, self._truths, self._competitors = folder.expanduser(), truths, competitors
         self._numbers: list[int] = []  # under which each competitor is stored
+        self._checked: set[int] = set()  # the data sets whose truth is on disk
         self._manifest: dict[str, Any] = {
             "fastss_version": __version__,
             "settings": json.loads(json.dumps(settings, default=str)),
@@ -82,6 +83,7 @@ class Store:
 
     def keep(self, piece: Piece) -> None:
         slot = piece.slot
+        self._keep_truth(slot.dataset)
         stored = replace(piece, slot=replace(slot, model=self._numbers[slot.model]))
         label = self._competitors[slot.model].label
         archive.write_piece(self._folder, stored, self._truths[slot.dataset], label)
@@ -170,14 +172,18 @@ class Store:
     def _prepare(self) -> None:
         """The manifest comes first: it marks the folder as ours, wherever we may be stopped."""
         archive.write_manifest(self._folder, self._manifest)
-        for leftover in self._folder.glob(f"*/.*.parquet{archive.PARTIAL}"):
+        for leftover in self._folder.glob(f"*/.*.parquet{disk.PARTIAL}"):
             leftover.unlink()
-        for number, (data, truth) in enumerate(
-            zip(self._manifest["datasets"], self._truths, strict=True)
-        ):
-            if not archive.is_intact(self._folder / data["file"]):
-                data["file"] = archive.write_truth(self._folder, number, truth)
-                archive.write_manifest(self._folder, self._manifest)
+        for slot in archive.piece_files(self._folder):
+            self._keep_truth(slot.dataset)
+
+    def _keep_truth(self, number: int) -> None:
+        """Before a data set's first piece and no sooner, so that the workers need not wait."""
+        data = self._manifest["datasets"][number]
+        if number not in self._checked and not disk.is_intact(self._folder / data["file"]):
+            data["file"] = archive.write_truth(self._folder, number, self._truths[number])
+            archive.write_manifest(self._folder, self._manifest)
+        self._checked.add(number)
 
     def _note_models_as_they_ended(self) -> None:
         """A model that filled a cache or counted its calls is still the same model."""

@@ -260,6 +260,19 @@ def test_a_full_disk_harms_nothing(tmp_path, monkeypatch, writes):
 
 
 # Forks once per kill, so that the twenty runs share one start-up.
+def test_a_write_that_the_system_cuts_short_harms_nothing(tmp_path):
+    resource = pytest.importorskip("resource")
+    whole, limits = compete(tmp_path / "whole"), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (2000, limits[1]))
+    try:
+        with pytest.raises(ValueError, match=r"parquet: File too large.*What is stored is safe"):
+            compete(tmp_path / "cut")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert not list(tmp_path.rglob("*.partial"))
+    assert_same(compete(tmp_path / "cut"), whole)
+
+
 def test_a_stored_run_can_be_moved(tmp_path):
     result = compete(tmp_path / "here")
     assert_same(result, fastss.open_run(shutil.move(tmp_path / "here", tmp_path / "there")))
