@@ -11,6 +11,7 @@ from fastss.data.dataset import Dataset
 from fastss.data.holdout import hold_out, rejoined
 from fastss.data.options import ReadOptions
 from fastss.errors import InputError, one_of, unknown, whole_number
+from fastss.models.builtin import BUILTIN
 from fastss.panel import Task
 
 _KEYWORDS = ("models", "horizon", "season_length", "level", "n_jobs", "strict", "data_dir")
@@ -111,6 +112,8 @@ def _sources(
         elif isinstance(item, str) and item.lower() in catalogue.NAMES:
             sources += catalogue.load_all(catalogue.expand(item), data_dir)
         elif isinstance(item, str) and Path(item).stem == item and not Path(item).exists():
+            if item in BUILTIN:
+                raise InputError(f"{item} is a model, not data: give each model its own -m")
             raise unknown("data set or file", item, catalogue.NAMES)
         else:
             from fastss.data.read import read

@@ -23,6 +23,7 @@ _STEP_NAMES = ({"horizon", "h", "step"},)
 _METHOD_NAMES = ({"method", "model"},)
 _STEP = re.compile(r"[fh]?(\d+)", re.IGNORECASE)
 _BOUND = re.compile(r"(.+)-(lo|hi)-(\d+(?:\.\d+)?)")
+_LOOSE_BOUND = re.compile(r"(.+)[-_ .](lo|hi)[-_ .](\d+(?:\.\d+)?)", re.IGNORECASE)
 _WEEK = re.compile(r"(\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d")
 _NO_MODEL = {"y", "cutoff", "dataset", "column 1"}  # the last is the row numbers of pandas and R
 _log = logging.getLogger("fastss")
@@ -49,6 +50,7 @@ def read_submission(source: Any, level: float | None, **time_options: Any) -> Su
     """`level` chooses among the table's intervals. By default it is the only one that it has."""
     name = Path(source).name if isinstance(source, str | os.PathLike) else "forecasts"
     frame = read_frame(source)
+    frame.columns = _respelled(list(frame.columns))
     try:
         if frame.columns.has_duplicates:
             twice = frame.columns[frame.columns.duplicated()][0]
@@ -67,6 +69,19 @@ def read_submission(source: Any, level: float | None, **time_options: Any) -> Su
     except InputError as error:
         raise InputError(f"{name}: {str(error).removeprefix(f'{name}: ')}") from None
     return Submission(name, sheets, level)
+
+
+def _respelled(names: list[str]) -> list[str]:
+    """Y is the column y, and Theta Lo 95 a bound of the model theta."""
+    known = {key(name): name for name in names} | {key(name): name for name in _NO_MODEL}
+
+    def spelling(name: str) -> str:
+        if (bound := _LOOSE_BOUND.fullmatch(name)) and key(bound[1]) in known:
+            model = bound[1] if bound[1] in names else known[key(bound[1])]
+            return f"{model}-{bound[2].lower()}-{bound[3]}"
+        return known[key(name)] if known[key(name)] in _NO_MODEL else name
+
+    return list(map(spelling, names))
 
 
 def _rows(frame: pd.DataFrame, ids: pd.Categorical, label: str) -> list[Sheet]:

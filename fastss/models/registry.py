@@ -43,6 +43,8 @@ def model(source: Any, /, **options: Any) -> Competitor:
         return _own(_registered[name][0], name, options, _registered[name][1])
     if name.endswith(".py"):
         raise InputError(f"say which function of {name} is the model: {name}:FUNCTION")
+    if "," in name:
+        raise InputError(f"{name} is several models: list them apart, each with its own -m")
     entry = BUILTIN[one_of("model", name, [*BUILTIN, *_registered])]
     chosen = _chosen(name, entry.options, options)
     own = {key: chosen[key] for key in entry.options if key != "seasonal"}

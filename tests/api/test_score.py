@@ -38,6 +38,7 @@ def assert_same_scores(found, expected):
         LONG,
         ROWS,
         "unique_id,ds,y,mine\nb,5,10,30\nb,4,20,20\na,4,5,4\na,5,6,4\n",
+        "Unique ID,DS,Y,mine\nb,5,10,30\nb,4,20,20\na,4,5,4\na,5,6,4\n",
         ",unique_id,horizon,mine\n0,a,1,4\n1,a,2,4\n2,b,1,20\n3,b,2,30\n",
         "method;id;h2;h1\nmine;a;4,0;4,0\nmine;b;30,0;20,0\n",
     ],
@@ -49,8 +50,9 @@ def test_every_layout_gives_the_scores_worked_by_hand(text, scored):
     assert list(table["smape"]) == pytest.approx([100 * (1 / 9 + 2 / 10), 100 * 20 / 40])
 
 
-def test_intervals_are_scored_at_the_level_of_their_columns(scored):
-    table = scored(BOUNDS).scores()
+@pytest.mark.parametrize("names", ["m-lo-80,m-hi-80", "M-LO-80,M-HI-80", "M Lo 80,m_hi_80"])
+def test_intervals_are_scored_at_the_level_of_their_columns(scored, names):
+    table = scored(BOUNDS.replace("m-lo-80,m-hi-80", names)).scores()
     assert list(table["coverage"]) == [0.5, 0.5]
     assert list(table["msis"]) == pytest.approx([(2 + 2 + 10) / 2 / 1.5, (40 + 20 + 100) / 2 / 10])
 

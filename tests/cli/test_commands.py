@@ -93,6 +93,8 @@ def test_fallbacks_are_grouped_by_message_and_a_broken_model_shows_its_traceback
         (["run", "m3-yearly", "--jobs", 0], "number of workers"),
         (["run", "m3-yearly", "--step", 2], "pass windows"),
         (["run", "m3-yearly", "--format", "xml"], "xml"),
+        (["run", "m3-yearly", "-m", "theta-kf", "damped"], "damped is a model, not data"),
+        (["run", "m3-yearly", "-m", "theta-kf,damped"], "each with its own -m"),
         (["run", "m3", "m3-yearly"], "two data sets are called"),
         (["run", "m4-daily", "--data-dir", "nowhere"], "fastss fetch m4"),
         (["run", "absent.csv", "--horizon", 2], "absent.csv"),
