@@ -35,12 +35,17 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """Compile for the use of kernels only. It is cached as part of each of them."""
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_POLICY)(function)
+    """Compile for the use of kernels only. LLVM copies it into each of them.
+
+    A call would reach one compilation of it in the process that compiled the kernel, and another
+    in a process that loads the cache. They may fuse other products, and so differ in the last bit.
+    """
+    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(forceinline=True, **wrappers, **_POLICY)(function)
 
 
 def inlined(function: Function) -> Function:
-    """A helper that is copied into each caller, and so compiled for the constants it is given."""
+    """A helper that Numba copies before it compiles, for the types and constants of each call."""
     return numba.njit(inline="always", **_POLICY)(function)
 
 

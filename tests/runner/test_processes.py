@@ -43,6 +43,19 @@ def test_workers_order_and_chunks_leave_the_bits_alone(name, monkeypatch):
         assert one.equals(other)
 
 
+def test_kernels_give_the_same_bits_fresh_and_from_the_cache(tmp_path):
+    code = """
+import fastss, zlib
+table = fastss.forecast("m3-quarterly", ["theta-ssoe", "ets", "auto"], level=95)
+print([zlib.crc32(column.to_numpy().tobytes()) for _, column in table.iloc[:, 2:].items()])
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    fresh, cached = (
+        subprocess.check_output([sys.executable, "-c", code], env=environment) for _ in range(2)
+    )
+    assert fresh == cached
+
+
 def test_each_kernel_has_one_signature():
     frozen = np.arange(60.0)[::2]
     frozen.flags.writeable = False
