@@ -14,9 +14,9 @@ from scipy.optimize import minimize
 from scipy.special import softmax
 
 import fastss
-from fastss.models import auto
-from fastss.models.auto_members import Members
 from fastss.models.base import Request
+from fastss.models.families.auto import model as auto
+from fastss.models.families.auto.members import Members
 
 # fmt: off
 SHARES = {  # of the forecast points that are drawn

@@ -21,7 +21,7 @@ _ROWS = []
 def data_dir():
     folder = Path(__file__).parents[2] / "shared" / "data"
     if not folder.is_dir():
-        from fastss.data.catalogue import m4_folder
+        from fastss.data.competitions.catalogue import m4_folder
 
         folder = m4_folder().parent
     if not list(folder.glob("m4/Quarterly-train*")):

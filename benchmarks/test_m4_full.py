@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from benchmarks.processes import output_and_peak
-from fastss.data.catalogue import CATALOGUE, available
+from fastss.data.competitions.catalogue import CATALOGUE, available
 
 # The shortest, mean and longest training part in the official files.
 LENGTHS = {"m4-monthly": (42, 216, 2794), "m4-daily": (93, 2357, 9919)}

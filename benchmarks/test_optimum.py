@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import fastss
-from fastss.kernels.search import Grid, minimise
+from fastss.kernels.optimise.search import Grid, minimise
 from fastss.models.base import Request
 from fastss.models.builtin import CORE
 from fastss.panel import Panel
@@ -46,7 +46,7 @@ def test_share_at_the_optimum(figure, monkeypatch, panels, name, title):
 
     ours = losses()
     for module in "one_state", "damped":
-        monkeypatch.setattr(f"fastss.models.{module}.minimise", exhaustive)
+        monkeypatch.setattr(f"fastss.models.families.{module}.minimise", exhaustive)
     excess = ours / losses() - 1
     figure(
         f"{name}, {len(ours):,} {title}: within 0.01% of the optimum",

@@ -8,7 +8,7 @@ import pytest
 
 import fastss
 from benchmarks.processes import output_and_peak
-from fastss.data.m4_layout import read_rows
+from fastss.data.formats.m4_layout import read_rows
 from fastss.data.read import read
 
 SERIES, LENGTH, HORIZON = 100_000, 50, 6

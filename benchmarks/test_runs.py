@@ -15,7 +15,7 @@ import fastss
 from benchmarks.processes import output_and_peak
 from benchmarks.test_kernels import Z, candidates, passes
 from fastss.kernels.damped import damped_loss
-from fastss.kernels.loss import address_of
+from fastss.kernels.optimise.loss import address_of
 from fastss.panel import Panel, Task
 
 RUN = "-m", "fastss", "run"

@@ -6,7 +6,7 @@ The names in `__all__` are the public interface. Every submodule is private.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from fastss.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from fastss.api.compete import compete, open_run
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from fastss.api.fit import fit
     from fastss.api.forecast import forecast
     from fastss.api.simulate import simulate
-    from fastss.data.catalogue import load
+    from fastss.data.competitions.catalogue import load
     from fastss.models.registry import combine, model, register
     from fastss.statespace.system import StateSpace
 
@@ -40,7 +40,7 @@ _HOMES = {
     "decompose": "api.decompose",
     "fit": "api.fit",
     "forecast": "api.forecast",
-    "load": "data.catalogue",
+    "load": "data.competitions.catalogue",
     "model": "models.registry",
     "open_run": "api.compete",
     "register": "models.registry",

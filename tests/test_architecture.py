@@ -10,7 +10,7 @@ import fastss
 
 ROOT = Path(fastss.__file__).parent
 FILES = {path.relative_to(ROOT).as_posix(): path for path in sorted(ROOT.rglob("*.py"))}
-SHARED = {"errors", "panel", "records", "__version__"}
+SHARED = {"errors", "panel", "results", "version"}
 MAY_IMPORT = {
     "kernels": set(),
     "data": set(),
@@ -20,7 +20,8 @@ MAY_IMPORT = {
     "report": {"scoring"},
     "statespace": {"kernels"},
     "api": {"data", "runner", "models", "kernels", "scoring", "report"},
-    "cli": {"api", "data", "runner", "models", "scoring", "report"},
+    "reproduce": {"api", "data", "models", "scoring"},
+    "cli": {"api", "reproduce", "data", "runner", "models", "scoring", "report"},
 }
 
 
@@ -51,9 +52,13 @@ def test_every_package_has_its_place():
 def test_kernels_know_no_pandas_and_import_each_other_as_the_cache_expects():
     for name in (name for name in FILES if name.startswith("kernels/")):
         assert not any(target.startswith("pandas") for target in imports(name)), name
-        siblings = {t.split(".")[2] for t in imports(name) if t.startswith("fastss.kernels")}
+        siblings = {
+            t.removeprefix("fastss.kernels.").rpartition(".")[0]
+            for t in imports(name)
+            if t.startswith("fastss.kernels")
+        }
         followed = re.findall(
-            r"^from fastss\.kernels\.(\w+) import", FILES[name].read_text("utf-8"), re.M
+            r"^from fastss\.kernels\.([\w.]+) import", FILES[name].read_text("utf-8"), re.M
         )
         assert siblings == set(followed), name
 

@@ -6,20 +6,20 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from fastss import __version__
 from fastss.api.inputs import describe, tasks_of
 from fastss.api.result import Result
-from fastss.data.catalogue import Folder
+from fastss.data.competitions.catalogue import Folder
 from fastss.errors import one_of, percentage
 from fastss.models.base import Request
 from fastss.models.builtin import CORE
 from fastss.models.registry import lineup, model
-from fastss.records import Contest, Run
 from fastss.report.progress import progress_bar
+from fastss.results import Contest, Run
 from fastss.runner.run import run
 from fastss.runner.workers import check_workers
 from fastss.scoring.metrics import truth_of
 from fastss.scoring.tables import left_out_notes
+from fastss.version import __version__
 
 _log = logging.getLogger("fastss")
 

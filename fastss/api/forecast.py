@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fastss.api.inputs import dataset_of, settle
-from fastss.data.catalogue import Folder
+from fastss.data.competitions.catalogue import Folder
 from fastss.errors import InputError, percentage
 from fastss.models.base import Request
 from fastss.models.registry import lineup

@@ -6,7 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from fastss.data import catalogue
+from fastss.data.competitions import catalogue
 from fastss.data.dataset import Dataset
 from fastss.data.holdout import hold_out, rejoined
 from fastss.data.options import ReadOptions

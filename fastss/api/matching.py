@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fastss.data import catalogue
-from fastss.data.cells import text_of
+from fastss.data.competitions import catalogue
+from fastss.data.formats.cells import text_of
 from fastss.data.submission import Sheet, Submission
 from fastss.errors import InputError
 from fastss.models.base import Prediction, Request, unsound
 from fastss.panel import Floats, Ints, Task
-from fastss.records import Forecasts
+from fastss.results import Forecasts
 
 
 @dataclass(frozen=True, eq=False)

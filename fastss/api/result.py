@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from fastss.records import Run
+from fastss.results import Run
 from fastss.scoring import tables
 
 if TYPE_CHECKING:

@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fastss import __version__
 from fastss.api.compete import announced
 from fastss.api.inputs import dataset_of, describe, settle, tasks_of
 from fastss.api.matching import Target, entries_of
 from fastss.api.result import Result
-from fastss.data import catalogue
+from fastss.data.competitions import catalogue
 from fastss.data.holdout import hold_out
 from fastss.data.submission import read_submission
 from fastss.errors import InputError, one_of
 from fastss.models.base import Request
 from fastss.models.registry import model
 from fastss.panel import Task
-from fastss.records import Contest, Run
+from fastss.results import Contest, Run
 from fastss.runner.run import run
 from fastss.scoring.metrics import truth_of
+from fastss.version import __version__
 
 _log = logging.getLogger("fastss")
 

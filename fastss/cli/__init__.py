@@ -9,9 +9,9 @@ from typing import NoReturn
 
 import typer
 
-from fastss import __version__
 from fastss.cli import fetch, forecast, lists, report, reproduce, run, score
 from fastss.errors import InputError, ModelError
+from fastss.version import __version__
 
 app = typer.Typer(
     add_completion=False,

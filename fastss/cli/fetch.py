@@ -16,8 +16,8 @@ def fetch(
     Files that are already there are kept. FASTSS_M4_URL names a mirror that has the folders
     Train/ and Test/.
     """
-    from fastss.data import fetch as downloads
-    from fastss.data.catalogue import m4_folder
+    from fastss.data.competitions import fetch as downloads
+    from fastss.data.competitions.catalogue import m4_folder
     from fastss.report.progress import progress_bar
 
     folder = m4_folder(data_dir)

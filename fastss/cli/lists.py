@@ -23,7 +23,7 @@ def models() -> None:
 
 def datasets(data_dir: flag.DataDir = None) -> None:
     """List the competition data sets, and which are on disk."""
-    from fastss.data.catalogue import CATALOGUE, available, m4_folder
+    from fastss.data.competitions.catalogue import CATALOGUE, available, m4_folder
 
     print(f"{'data set':<19}{'series':>7}{'horizon':>9}{'season':>8}  status")
     for name, entry in CATALOGUE.items():

@@ -10,7 +10,7 @@ from typer import Argument, Exit
 from fastss.cli import options as flag
 
 if TYPE_CHECKING:
-    from fastss.api.reproduce import Reproduction
+    from fastss.reproduce.exhibits import Reproduction
 
 
 class Study(StrEnum):
@@ -29,9 +29,9 @@ def reproduce(
 
     The exit status is 1 if any figure does not match.
     """
-    from fastss.api.reproduce_m import m3, m4
-    from fastss.api.reproduce_sbrana import sbrana2020
     from fastss.report import formats
+    from fastss.reproduce.competitions import m3, m4
+    from fastss.reproduce.sbrana import sbrana2020
 
     found = m4(data_dir, jobs) if study == "m4" else m3(jobs) if study == "m3" else sbrana2020(jobs)
     wrong, checked = len(found.mismatches), len(found.checks)
@@ -48,8 +48,8 @@ def reproduce(
 
 
 def _blocks(found: "Reproduction") -> Iterator[str]:
-    from fastss.api.reproduce import FIGURES
     from fastss.report import terminal
+    from fastss.reproduce.exhibits import FIGURES
 
     for page in found.pages:
         if isinstance(page, str):

@@ -10,20 +10,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fastss.data import m4_layout
-from fastss.data.cells import ID_NAMES, TIME_NAMES, text_of
 from fastss.data.dataset import Dataset
-from fastss.data.decimals import read_numbers
-from fastss.data.delimited import read_delimited
-from fastss.data.encoding import as_utf8
-from fastss.data.files import blocks
-from fastss.data.frames import from_frame, is_frame, read_parquet
-from fastss.data.layouts import read_times, to_dataset
+from fastss.data.formats import m4_layout
+from fastss.data.formats.cells import ID_NAMES, TIME_NAMES, text_of
+from fastss.data.formats.decimals import read_numbers
+from fastss.data.formats.delimited import read_delimited
+from fastss.data.formats.encoding import as_utf8
+from fastss.data.formats.files import blocks
+from fastss.data.formats.frames import from_frame, is_frame, read_parquet
+from fastss.data.formats.table import Table
+from fastss.data.formats.tsf import is_tsf, read_tsf
 from fastss.data.options import ReadOptions
-from fastss.data.roles import chosen, named
-from fastss.data.table import Table
-from fastss.data.timeline import undated
-from fastss.data.tsf import is_tsf, read_tsf
+from fastss.data.tables.layouts import read_times, to_dataset
+from fastss.data.tables.roles import chosen, named
+from fastss.data.time.timeline import undated
 from fastss.errors import InputError
 from fastss.panel import Panel
 
@@ -113,7 +113,7 @@ def _open(path: Path, options: ReadOptions) -> Table | Dataset:
     if data.startswith(b"PAR1"):
         return read_parquet(data, path)
     if data.startswith(_WORKBOOK_STARTS):
-        from fastss.data.workbook import read_workbook
+        from fastss.data.formats.workbook import read_workbook
 
         return read_workbook(data, path, options.sheet)
     notes: list[str] = []

@@ -10,7 +10,7 @@ import math
 
 from fastss.kernels.jit import kernel
 from fastss.kernels.lanes import Pointer, at_least, log, row, set_row, spread
-from fastss.kernels.loss import RESULT
+from fastss.kernels.optimise.loss import RESULT
 from fastss.panel import Floats, Ints
 
 

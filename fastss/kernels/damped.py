@@ -7,7 +7,7 @@ import math
 
 from fastss.kernels.jit import kernel
 from fastss.kernels.lanes import Pointer, log, row, set_row, spread
-from fastss.kernels.loss import RESULT
+from fastss.kernels.optimise.loss import RESULT
 from fastss.panel import Floats, Ints
 
 

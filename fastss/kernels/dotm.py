@@ -12,7 +12,7 @@ to be μ, and the line skips it. The forecasts extend both as if they were value
 
 from fastss.kernels.jit import helper, kernel
 from fastss.kernels.lanes import Lanes, Pointer, at_least, clip, log, row, set_row, spread
-from fastss.kernels.loss import RESULT
+from fastss.kernels.optimise.loss import RESULT
 from fastss.panel import Floats, Ints
 
 # The authors' bounds.

@@ -77,9 +77,9 @@ def _cache_for(function: Callable[..., Any]) -> Iterator[bool]:
 @cache
 def _digest(module: Path) -> str:
     source = module.read_text(encoding="utf-8")
-    imported = re.findall(r"^from fastss\.kernels\.(\w+) import", source, re.MULTILINE)
+    imported = re.findall(r"^from fastss\.kernels\.([\w.]+) import", source, re.MULTILINE)
     target = llvmlite.binding.get_host_cpu_name(), numba.config.CPU_NAME, numba.config.CPU_FEATURES
-    parts = source, target, [_digest(_HERE / f"{name}.py") for name in imported]
+    parts = source, target, [_digest(_HERE / f"{name.replace('.', '/')}.py") for name in imported]
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 

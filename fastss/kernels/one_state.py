@@ -18,7 +18,7 @@ import numpy as np
 
 from fastss.kernels.jit import helper, inlined, kernel
 from fastss.kernels.lanes import Lanes, Pointer, at_least, log, row, set_row, spread
-from fastss.kernels.loss import RESULT
+from fastss.kernels.optimise.loss import RESULT
 from fastss.panel import Floats, Ints
 
 # How the drift is treated: the one option of a loss.

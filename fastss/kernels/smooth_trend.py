@@ -10,7 +10,7 @@ import math
 
 from fastss.kernels.jit import helper, kernel
 from fastss.kernels.lanes import Lanes, Pointer, log, row, set_row, spread
-from fastss.kernels.loss import RESULT
+from fastss.kernels.optimise.loss import RESULT
 from fastss.panel import Floats, Ints
 
 _BLOCK = 128  # steps per logarithm; F is at most 6 between gaps

@@ -38,7 +38,7 @@ BUILTIN = {
 
     "ets": Entry("exponential smoothing, chosen by AICc", "ets.Ets", {}, {"form": "ZZZ"}),
     "dotm": Entry("dynamic optimised Theta", "dotm.Dotm", {}, _AUTO),
-    "auto": Entry("our best forecast: a combination", "auto.Auto"),
+    "auto": Entry("our best forecast: a combination", "auto.model.Auto"),
 
     "sbrana-ar-ssoe": Entry("Sbrana (2020): AR, one error", "sbrana.Sbrana", {"kind": "ar-ssoe"}, _NONE),
     "sbrana-ar-kf": Entry("Sbrana (2020): AR, Kalman", "sbrana.Sbrana", {"kind": "ar-kf"}, _NONE),

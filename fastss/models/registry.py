@@ -8,9 +8,9 @@ from typing import Any
 from fastss.errors import InputError, one_of, unknown, whole_number
 from fastss.models.base import Model
 from fastss.models.builtin import BUILTIN
-from fastss.models.loading import load
-from fastss.models.own import name_of, own_model
-from fastss.models.spelling import parse, spell
+from fastss.models.spec import parse, spell
+from fastss.models.users.functions import name_of, own_model
+from fastss.models.users.loading import load
 from fastss.models.wrapper import Combination, Competitor
 
 _SEASONAL = ("auto", "multiplicative", "additive", "none")
@@ -48,8 +48,8 @@ def model(source: Any, /, **options: Any) -> Competitor:
     entry = BUILTIN[one_of("model", name, [*BUILTIN, *_registered])]
     chosen = _chosen(name, entry.options, options)
     own = {key: chosen[key] for key in entry.options if key != "seasonal"}
-    module, family = entry.family.split(".")
-    inner = getattr(import_module(f"fastss.models.{module}"), family)(**entry.fixed, **own)
+    module, family = entry.family.rsplit(".", 1)
+    inner = getattr(import_module(f"fastss.models.families.{module}"), family)(**entry.fixed, **own)
     return _competitor(inner, spell(name, options), chosen)
 
 

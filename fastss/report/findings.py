@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fastss.records import Run
 from fastss.report.formats import cell
 from fastss.report.terminal import HEADINGS
+from fastss.results import Run
 from fastss.scoring.significance import significance
 from fastss.scoring.tables import summary
 

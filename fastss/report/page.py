@@ -12,9 +12,9 @@ import jinja2
 import pandas as pd
 
 from fastss.errors import InputError
-from fastss.records import Run
 from fastss.report import formats
 from fastss.report.terminal import HEADINGS
+from fastss.results import Run
 from fastss.scoring import tables
 
 _HEADINGS = HEADINGS | {"smape_pooled": "sMAPE, pooled"}

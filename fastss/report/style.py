@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from fastss.records import Run
 from fastss.report.formats import cell
+from fastss.results import Run
 
 # Okabe and Ito's colours, then Paul Tol's. No 15 colours are distinct to every reader, so each
 # model also has a marker and is named. The two counts are coprime: no pair repeats in 240 models.

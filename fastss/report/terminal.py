@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from fastss.records import Run
 from fastss.report.formats import cell, cells, numeric
+from fastss.results import Run
 from fastss.scoring import tables
 
 HEADINGS = {"smape": "sMAPE", "mase": "MASE", "owa": "OWA", "msis": "MSIS", "unique_id": "id"}

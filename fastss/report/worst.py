@@ -10,9 +10,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from fastss.records import Contest, Run
 from fastss.report import style
 from fastss.report.terminal import HEADINGS
+from fastss.results import Contest, Run
 from fastss.scoring.metrics import per_series
 from fastss.scoring.tables import summary
 

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from fastss.errors import InputError
 from fastss.panel import Floats
-from fastss.records import Contest, Forecasts, Run, Truth
+from fastss.results import Contest, Forecasts, Run, Truth
 from fastss.runner.disk import read_table, write_table, write_text
 from fastss.runner.pieces import Piece, Slot, join, missing
 

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from fastss.models.base import Model
-from fastss.models.own import Function, Statsforecast
+from fastss.models.users.functions import Function, Statsforecast
 from fastss.models.wrapper import Competitor
 from fastss.panel import Task
 

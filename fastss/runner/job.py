@@ -11,7 +11,7 @@ from fastss.models.base import Model, Prediction, Request
 from fastss.models.registry import model
 from fastss.models.wrapper import Competitor
 from fastss.panel import Panel
-from fastss.records import Forecasts
+from fastss.results import Forecasts
 from fastss.runner.pieces import Piece, Slot
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fastss.records import Forecasts
+from fastss.results import Forecasts
 
 
 @dataclass(frozen=True)

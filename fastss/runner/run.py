@@ -10,7 +10,7 @@ from fastss.errors import ModelError
 from fastss.models.base import Request
 from fastss.models.wrapper import Competitor
 from fastss.panel import Panel
-from fastss.records import Forecasts
+from fastss.results import Forecasts
 from fastss.runner.job import Job
 from fastss.runner.pieces import Piece, Slot, join, missing
 from fastss.runner.workers import finish

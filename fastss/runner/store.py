@@ -10,13 +10,13 @@ from typing import Any, Self
 
 from filelock import FileLock, Timeout
 
-from fastss import __version__
 from fastss.errors import InputError
 from fastss.models.wrapper import Competitor
 from fastss.panel import Task
-from fastss.records import Truth
+from fastss.results import Truth
 from fastss.runner import archive, disk, fingerprint
 from fastss.runner.pieces import Piece, missing
+from fastss.version import __version__
 
 _LOCK = ".lock"
 _BEGINNINGS = {_LOCK, f".{archive.MANIFEST}{disk.PARTIAL}"}  # of a run killed at its start

@@ -4,7 +4,7 @@ import numpy as np
 
 from fastss.errors import one_of
 from fastss.panel import Floats, Mask, Task
-from fastss.records import Forecasts, Truth
+from fastss.results import Forecasts, Truth
 
 POINT_METRICS = ("smape", "mase")
 INTERVAL_METRICS = ("msis", "coverage")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fastss.errors import InputError, one_of, percentage, whole_number
 from fastss.panel import Floats, Mask
-from fastss.records import Run
+from fastss.results import Run
 from fastss.scoring.bootstrap import Comparisons, holm
 from fastss.scoring.metrics import per_series, scored_series
 from fastss.scoring.ranks import ranking

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fastss.data.catalogue import CATALOGUE, Listing, expand
-from fastss.records import Run, Truth
+from fastss.data.competitions.catalogue import CATALOGUE, Listing, expand
+from fastss.results import Run, Truth
 from fastss.scoring import tables
 from fastss.scoring.published import entrants
 

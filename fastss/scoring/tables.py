@@ -7,7 +7,7 @@ import pandas as pd
 
 from fastss.errors import one_of
 from fastss.panel import Floats
-from fastss.records import Contest, Forecasts, Run, Truth
+from fastss.results import Contest, Forecasts, Run, Truth
 from fastss.scoring.metrics import (
     INTERVAL_METRICS,
     POINT_METRICS,

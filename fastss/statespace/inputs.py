@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fastss.errors import InputError
-from fastss.kernels.general_system import factor
+from fastss.kernels.statespace.system import factor
 from fastss.panel import Floats, as_series
 
 NO_ROWS, NO_MATRICES = np.empty((0, 0)), np.empty((0, 0, 0))  # outputs that are not wanted

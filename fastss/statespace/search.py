@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from fastss.kernels.general_scoring import box_step, information, secant
+from fastss.kernels.statespace.scoring import box_step, information, secant
 from fastss.panel import Floats, Mask
 from fastss.statespace.likelihood import Likelihood
 

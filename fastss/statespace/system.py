@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fastss.errors import InputError, one_of, percentage, whole_number
-from fastss.kernels.general_filter import run_filter, run_smoother
-from fastss.kernels.general_system import is_sound, propagate
+from fastss.kernels.statespace.filter import run_filter, run_smoother
+from fastss.kernels.statespace.system import is_sound, propagate
 from fastss.panel import Floats
 from fastss.statespace import inputs
 from fastss.statespace.estimation import Bounds, Estimate, maximise

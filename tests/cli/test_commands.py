@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fastss
-from fastss.data.catalogue import CATALOGUE
+from fastss.data.competitions.catalogue import CATALOGUE
 from fastss.models.builtin import BUILTIN, CORE
 
 SALES = Path(__file__).parents[2] / "datasets" / "examples" / "sales.csv"

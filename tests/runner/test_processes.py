@@ -136,8 +136,8 @@ def test_help_and_lists_import_nothing_heavy(args):
 
 def test_a_run_touches_only_the_kernels_that_it_needs():
     kernels = {
-        m.split(".")[2] for m in imported_by("run", "m3-yearly") if m.startswith("fastss.kernels.")
-    }
+        m.split(".")[-1] for m in imported_by("run", "m3-yearly") if m.startswith("fastss.kernels.")
+    } - {"optimise"}
     assert kernels == {
         "jit",
         "lanes",

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fastss.api.result import Result
-from fastss.records import Contest, Forecasts, Run, Truth
+from fastss.results import Contest, Forecasts, Run, Truth
 
 
 def contest(losses, labels=None, *, name="data", ids=None, horizon=2, windows=1, bands=()):

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import fastss
-from fastss.api import reproduce_m
-from fastss.data.catalogue import CATALOGUE, expand
+from fastss.data.competitions.catalogue import CATALOGUE, expand
 from fastss.panel import Panel, Task
+from fastss.reproduce import competitions as reproduce_m
 from fastss.scoring.published import entrants, published
 from fastss.scoring.standings import place
 

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from fastss import StateSpace
 from fastss.errors import InputError
-from fastss.kernels.general_filter import run_filter
+from fastss.kernels.statespace.filter import run_filter
 from tests.statespace import twins
 from tests.statespace.examples import NILE, TREND, local_level
 

@@ -1,0 +1,79 @@
+"""Data frames and Parquet files, as a table."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from fastss.data.formats.cells import are_years
+from fastss.data.formats.files import check_size, damaged
+from fastss.data.formats.table import Table
+from fastss.errors import InputError
+
+
+def is_frame(source: Any) -> bool:
+    return isinstance(source, pd.Series) or _is_lazy(source) or hasattr(source, "columns")
+
+
+def from_frame(source: Any, name: str = "data") -> Table:
+    frame = _as_pandas(source)
+    if frame.empty:
+        raise InputError(f"{name} has no rows of data: pass a table with at least one value")
+    headers = list(frame.columns)
+    columns = [column for _, column in frame.items()]
+    for level in reversed(range(frame.index.nlevels)):
+        index = frame.index.get_level_values(level)
+        if index.name in headers:
+            continue
+        # An unnamed index of numbers only counts the rows, unless it holds years.
+        if index.name is not None or index.dtype.kind not in "iu" or frame.index.nlevels > 1:
+            headers.insert(0, "" if index.name is None else index.name)
+        elif len(index) < 700 and are_years(index.tolist()):
+            headers.insert(0, "")
+        else:
+            continue
+        columns.insert(0, pd.Series(index))
+    return Table(name, headers, columns, pd.RangeIndex(1, len(frame) + 1), typed=True)
+
+
+def read_parquet(data: bytes, path: Path) -> Table:
+    import pyarrow.parquet
+
+    try:
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
+        groups = map(file.metadata.row_group, range(file.num_row_groups))
+        cells = file.metadata.num_rows * file.metadata.num_columns
+        check_size(max(8 * cells, sum(group.total_byte_size for group in groups)), path)
+        table = file.read()
+        table.validate(full=True)
+        frame = _from_arrow(table)
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
+        raise damaged(path, error) from None
+    return from_frame(frame, path.name)
+
+
+def _is_lazy(source: Any) -> bool:
+    return hasattr(type(source), "collect_schema") and hasattr(type(source), "collect")
+
+
+def _as_pandas(source: Any) -> pd.DataFrame:
+    if isinstance(source, pd.Series):
+        return source.to_frame("y" if source.name is None else source.name)
+    if isinstance(source, pd.DataFrame):
+        return source
+    if _is_lazy(source):
+        source = source.collect()
+    if hasattr(source, "to_arrow"):
+        source = source.to_arrow()
+    if not isinstance(source, pa.Table):
+        raise InputError(f"cannot read a {type(source).__name__}: pass a pandas or polars frame")
+    return _from_arrow(source)
+
+
+def _from_arrow(table: pa.Table) -> pd.DataFrame:
+    """Text stays in Arrow: a Python string for each row would cost more than all the rest."""
+    text = {kind: pd.ArrowDtype(kind) for kind in (pa.string(), pa.large_string())}
+    return table.to_pandas(date_as_object=False, types_mapper=text.get)

@@ -1,0 +1,1 @@
+"""Spellings of dates, calendars, frequencies and timelines."""

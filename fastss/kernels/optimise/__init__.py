@@ -1,0 +1,1 @@
+"""The searches, which know no model."""

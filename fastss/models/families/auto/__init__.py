@@ -1,0 +1,1 @@
+"""Our best forecast from a series' own history."""

@@ -1,0 +1,1 @@
+"""Users' own models: how they are found, called and sent to workers."""
