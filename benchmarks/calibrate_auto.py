@@ -42,7 +42,7 @@ class Windows:
         self.actual = whole.window(rows, stops[cuts, rows], h)
         scale = self.train.mean_change(m, power=1)[:, None]
         self.scale = np.where(scale > 0, scale, np.inf)
-        self.request = Request(h, m, level=95)
+        self.request = Request(h, m, (0.025, 0.975))
         self.naive2 = self.errors(self.forecast("naive2"))
         with np.errstate(all="ignore"):
             self.members = Members(self.train, self.request)

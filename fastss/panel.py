@@ -1,7 +1,7 @@
 """Many series in one array, and the forecasting task that is set on them."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, Self
@@ -169,6 +169,9 @@ class Task:
     season_length: int
     windows: int = 1
     cutoffs: Any = None
+    _: KW_ONLY
+    rounded: bool = False  # forecasts are scored as whole numbers, with halves going to even
+    short_at_lag_one: bool = False  # a training part of one season or less is scaled at lag 1
 
     def __post_init__(self) -> None:
         if self.test.ndim != 2 or len(self.test) != len(self.train):

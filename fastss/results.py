@@ -6,20 +6,26 @@ from typing import Any
 from numpy.typing import NDArray
 
 from fastss.panel import Floats, Ints
+from fastss.quantiles import tails
 
 
 @dataclass(frozen=True, eq=False)
 class Forecasts:
     """One model's forecasts, a row for each row of the task, with fallbacks filled in.
 
-    The bounds are None without a level, and NaN where the model gives none.
+    `quantiles` holds a matrix for each of the run's probabilities, in rising order, with NaN where
+    the model gives none. OWA's reference may have no quantiles at all.
     """
 
     mean: Floats
-    lo: Floats | None = None
-    hi: Floats | None = None
+    quantiles: dict[float, Floats] = field(default_factory=dict)
     failures: dict[int, str] = field(default_factory=dict)  # row: why it fell back
     seconds: float = float("nan")
+    notes: tuple[str, ...] = ()  # what the model had to say
+
+    def bounds(self, level: float) -> tuple[Floats, Floats]:
+        lower, upper = tails(level)
+        return self.quantiles[lower], self.quantiles[upper]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +41,8 @@ class Truth:
     season_length: int
     windows: int = 1
     cutoffs: Any = None  # a pandas Index, with rolling origins
+    squared_scale: Floats | None = None  # of RMSSE. Runs stored in format 1 lack it
+    rounded: bool = False  # forecasts are scored as whole numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +60,17 @@ class Run:
 
     contests: list[Contest]
     baseline: str
-    level: float | None
+    levels: tuple[float, ...]  # of the intervals, in percent, rising
     settings: dict[str, Any]
     version: str  # of fastss
     notes: tuple[str, ...] = ()  # what was inferred about the data
+    quantiles: tuple[float, ...] = ()  # those that were asked for as such, rising
+    sampled: bool = False  # only some series of the data sets took part
+    revisions: dict[str, str] = field(default_factory=dict)  # label: what tells its model apart
+
+    @property
+    def level(self) -> float | None:
+        return self.levels[-1] if self.levels else None
 
     @property
     def labels(self) -> list[str]:

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from fastss.models.base import Request
 from fastss.models.registry import model
 from fastss.panel import Panel
+from fastss.quantiles import checked_levels, probabilities_of
 
 
 def walk(n, seed=0, drift=0.3, noise=1.0):
@@ -34,4 +35,6 @@ def walks(draw, shortest=10, longest=80, protect=1):
 def predict(name, series, horizon=6, season_length=1, level=None):
     """A model's own answer, before any fallback."""
     panel = series if isinstance(series, Panel) else Panel.from_series(series, range(len(series)))
-    return model(name).predict(panel.trimmed(), Request(horizon, season_length, level))
+    return model(name).predict(
+        panel.trimmed(), Request(horizon, season_length, probabilities_of(checked_levels(level)))
+    )

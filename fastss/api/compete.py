@@ -13,6 +13,7 @@ from fastss.errors import one_of, percentage
 from fastss.models.base import Request
 from fastss.models.builtin import CORE
 from fastss.models.registry import lineup, model
+from fastss.quantiles import checked_levels, probabilities_of
 from fastss.report.progress import progress_bar
 from fastss.results import Contest, Run
 from fastss.runner.run import run
@@ -72,7 +73,15 @@ def compete(
     settings: dict[str, Any] = {"data": describe(data), "models": {c.label: c.spec for c in field}}
     settings |= {key: value for key, value in given.items() if value is not None}
     truths = [truth_of(task) for task in tasks]
-    work = [(t.train, Request(t.horizon, t.season_length, level, strict=strict)) for t in tasks]
+    work = [
+        (
+            t.train,
+            Request(
+                t.horizon, t.season_length, probabilities_of(checked_levels(level)), strict=strict
+            ),
+        )
+        for t in tasks
+    ]
     field.append(model("naive2"))  # OWA's reference
 
     store: Any = nullcontext()
@@ -86,7 +95,9 @@ def compete(
         Contest(truth, dict(zip(labels, entries, strict=True)), reference)
         for truth, (*entries, reference) in zip(truths, found, strict=True)
     ]
-    return announced(Run(contests, baseline, level, settings, __version__, tuple(notes)))
+    return announced(
+        Run(contests, baseline, checked_levels(level), settings, __version__, tuple(notes))
+    )
 
 
 def open_run(path: str | os.PathLike[str]) -> Result:

@@ -10,6 +10,7 @@ from fastss.models import registry
 from fastss.models.base import Prediction, Request
 from fastss.models.wrapper import Competitor
 from fastss.panel import Floats, Panel
+from fastss.quantiles import tails
 
 
 def fit(y: Any, model: Any = "auto", season_length: int = 1, **options: Any) -> "Fit":
@@ -54,7 +55,9 @@ class Fit:
 
     def interval(self, horizon: int, level: float = 95) -> tuple[Floats, Floats]:
         """The lower and upper bounds."""
-        found = self._predict(horizon=whole_number("horizon", horizon), level=percentage(level))
+        found = self._predict(
+            horizon=whole_number("horizon", horizon), quantiles=tails(percentage(level))
+        )
         _, lo, hi = found.matrices
         if np.isnan(lo).all():
             raise InputError(f"{self._competitor.label} gives no interval for this series")

@@ -11,6 +11,7 @@ from fastss.data.competitions.catalogue import Folder
 from fastss.errors import InputError, percentage
 from fastss.models.base import Request
 from fastss.models.registry import lineup
+from fastss.quantiles import checked_levels, probabilities_of
 from fastss.report.progress import progress_bar
 from fastss.runner.run import run
 from fastss.runner.workers import check_workers
@@ -45,7 +46,10 @@ def forecast(
     check_workers(n_jobs)
     dataset = dataset_of(data, data_dir, reading)
     horizon, season_length, notes = settle(dataset, horizon, season_length)
-    panel, request = dataset.panel, Request(horizon, season_length, level, strict=strict)
+    panel, request = (
+        dataset.panel,
+        Request(horizon, season_length, probabilities_of(checked_levels(level)), strict=strict),
+    )
     with progress_bar("forecasting") as progress:
         (found,) = run([(panel.trimmed(), request)], field, n_jobs, progress)
 
@@ -57,9 +61,9 @@ def forecast(
     failures = []
     for label, entry in zip((competitor.label for competitor in field), found, strict=True):
         columns[label] = entry.mean.ravel()
-        if entry.lo is not None and entry.hi is not None:
-            columns[f"{label}-lo-{level:g}"] = entry.lo.ravel()
-            columns[f"{label}-hi-{level:g}"] = entry.hi.ravel()
+        if level:
+            columns[f"{label}-lo-{level:g}"] = entry.bounds(level)[0].ravel()
+            columns[f"{label}-hi-{level:g}"] = entry.bounds(level)[1].ravel()
         failures += [
             {"unique_id": panel.ids[row], "model": label, "reason": reason}
             for row, reason in entry.failures.items()

@@ -12,6 +12,7 @@ from fastss.data.submission import Sheet, Submission
 from fastss.errors import InputError
 from fastss.models.base import Prediction, Request, unsound
 from fastss.panel import Floats, Ints, Task
+from fastss.quantiles import checked_levels, probabilities_of
 from fastss.results import Forecasts
 
 
@@ -117,7 +118,9 @@ def _cells(sheet: Sheet, rows: Ints, target: Target) -> Ints:
 def _filled(
     label: str, given: list[Floats], cells: Ints, task: Task, level: float | None
 ) -> Forecasts:
-    blank = Prediction.blank(len(task.train), Request(task.horizon, level=level))
+    blank = Prediction.blank(
+        len(task.train), Request(task.horizon, quantiles=probabilities_of(checked_levels(level)))
+    )
     for matrix, column in zip(blank.matrices, given, strict=False):
         matrix.flat[cells] = column
     lengths, ids = task.train.lengths, task.train.ids
@@ -129,12 +132,12 @@ def _filled(
             f"{_some(ids[rows].tolist())}: {task.name} needs all {task.horizon} steps of each"
         )
     faults = unsound(blank)
-    if blank.lo is not None and not (bare := np.isnan(blank.lo).all(axis=1)).all():
+    if level and not (bare := np.isnan(blank.matrices[1]).all(axis=1)).all():
         rows = np.flatnonzero(bare & (lengths > 1))
         faults |= dict.fromkeys(rows.tolist(), "the interval is missing")
     if faulty := sorted(row for row in faults if lengths[row]):
         raise InputError(f"{label} on series {ids[faulty[0]]!r}: {faults[faulty[0]]}; correct it")
-    return Forecasts(blank.mean, blank.lo, blank.hi)
+    return Forecasts(blank.mean, blank.quantiles)
 
 
 def _comparable(times: pd.Index) -> pd.Index:

@@ -17,6 +17,7 @@ from fastss.errors import InputError, one_of
 from fastss.models.base import Request
 from fastss.models.registry import model
 from fastss.panel import Task
+from fastss.quantiles import checked_levels, probabilities_of
 from fastss.results import Contest, Run
 from fastss.runner.run import run
 from fastss.scoring.metrics import truth_of
@@ -50,14 +51,22 @@ def score(
     baseline = one_of("baseline", labels[0] if baseline is None else baseline, labels)
 
     tasks, level = [target.task for target in targets], submission.level
-    work = [(task.train, Request(task.horizon, task.season_length, level)) for task in tasks]
+    work = [
+        (
+            task.train,
+            Request(task.horizon, task.season_length, probabilities_of(checked_levels(level))),
+        )
+        for task in tasks
+    ]
     references = run(work, [model("naive2")], 1, lambda done, total: None)
     contests = [
         Contest(truth_of(task), found, reference)
         for task, found, (reference,) in zip(tasks, entries, references, strict=True)
     ]
     settings = {"data": describe(data), "forecasts": submission.name, "baseline": baseline}
-    return announced(Run(contests, baseline, level, settings, __version__, (*notes, *remarks)))
+    return announced(
+        Run(contests, baseline, checked_levels(level), settings, __version__, (*notes, *remarks))
+    )
 
 
 def _targets(

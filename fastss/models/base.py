@@ -10,40 +10,49 @@ import numpy as np
 from fastss.panel import Floats, Panel
 
 
+def _unwatched(done: float) -> None:
+    """Nobody is shown the progress."""
+
+
 @dataclass(frozen=True)
 class Request:
     horizon: int
     season_length: int = 1
-    level: float | None = None  # of the intervals, in percent
+    quantiles: tuple[float, ...] = ()  # probabilities, in rising order
     paths: bool = False  # also give fitted values and the like
     strict: bool = False  # the caller will stop at the first failure, so the model may too
+    own_floor: bool = True  # a model may choose a floor, since the user has not spoken of one
+
+    # For a model that sees the whole data set:
+    workers: int = 1  # the cores that it may use
+    progress: Callable[[float], None] = field(default=_unwatched, compare=False)  # from 0 to 1
 
 
 @dataclass(eq=False)
 class Prediction:
     """Row i belongs to series i, and means nothing if i is in `failures`.
 
-    A row of bounds that is all NaN says that the model has no interval there.
+    `quantiles` has a matrix for each requested probability, in that order. A row that is NaN in
+    all of them says that the model has no quantiles there.
     """
 
     mean: Floats
-    lo: Floats | None = None
-    hi: Floats | None = None
+    quantiles: dict[float, Floats] = field(default_factory=dict)
     failures: dict[int, str] = field(default_factory=dict)
     trace: str | None = None  # set if a user's code is at fault: its first traceback, or ""
     params: dict[str, Floats] = field(default_factory=dict)  # a value per series; NaN if unused
     facts: dict[str, Any] = field(default_factory=dict)  # likewise: loss, form, adjustment
     paths: dict[str, Floats] = field(default_factory=dict)  # a value per time: fitted, states, …
+    notes: list[str] = field(default_factory=list)  # for the user, from a data-set model
 
     @property
     def matrices(self) -> list[Floats]:
-        return [matrix for matrix in (self.mean, self.lo, self.hi) if matrix is not None]
+        return [self.mean, *self.quantiles.values()]
 
     @classmethod
     def blank(cls, rows: int, request: Request) -> "Prediction":
-        shape = rows, request.horizon
-        bounds = (None, None) if request.level is None else np.full((2, *shape), np.nan)
-        return cls(np.full(shape, np.nan), bounds[0], bounds[1])
+        mean, *quantiles = np.full((1 + len(request.quantiles), rows, request.horizon), np.nan)
+        return cls(mean, dict(zip(request.quantiles, quantiles, strict=True)))
 
 
 class Model(ABC):
@@ -51,6 +60,7 @@ class Model(ABC):
 
     compiled = True  # it releases the GIL, so it runs on threads and not in processes
     trivial = False  # it is done before workers could be started
+    sees_dataset = False  # it gets all series of one origin at once, in place of chunks
     chunk_size = 2**18  # values per chunk: enough to dwarf the overhead, few enough to share out
 
     def fewest_values(self, request: Request) -> int:
@@ -73,8 +83,8 @@ class Model(ABC):
         }
         with np.errstate(all="ignore"):  # whatever goes wrong is listed below
             prediction = predict_except(refused, self._predict, panel, request)
-            if request.level is not None and prediction.lo is None:
-                prediction.lo, prediction.hi = np.full((2, *prediction.mean.shape), np.nan)
+            if request.quantiles and not prediction.quantiles:
+                prediction.quantiles = Prediction.blank(len(panel), request).quantiles
             prediction.failures = unsound(prediction) | prediction.failures
         return prediction
 
@@ -95,18 +105,23 @@ def predict_except(
         for target, source in zip(whole.matrices, part.matrices, strict=False):
             target[kept] = source
         whole.failures |= {int(kept[row]): reason for row, reason in part.failures.items()}
-        whole.trace = part.trace
+        whole.trace, whole.notes = part.trace, part.notes
     return whole
 
 
 def unsound(prediction: Prediction) -> dict[int, str]:
     """The rows that no one should use, and why."""
     faults = {}
-    lo, hi = prediction.lo, prediction.hi
-    if lo is not None and hi is not None:
-        given = ~(np.isnan(lo) & np.isnan(hi)).all(axis=1, keepdims=True)
-        faults["a lower bound is above its upper bound"] = lo > hi
-        faults["the interval is not finite"] = given & ~np.isfinite(hi - lo)
+    if prediction.quantiles:
+        given, unbounded = np.zeros((2, *prediction.mean.shape), bool)
+        for matrix in prediction.quantiles.values():
+            if not (finite := np.isfinite(matrix)).all():
+                unbounded |= ~finite
+                given |= ~np.isnan(matrix)
+            else:
+                given[:] = True
+        if unbounded.any():
+            faults["the interval is not finite"] = unbounded & given.any(axis=1, keepdims=True)
     faults["the forecast is not finite"] = ~np.isfinite(prediction.mean)
     return {
         row: reason
@@ -114,16 +129,3 @@ def unsound(prediction: Prediction) -> dict[int, str]:
         if cells.any()
         for row in np.flatnonzero(cells.any(axis=1)).tolist()
     }
-
-
-def student_bounds(
-    mean: Floats, variance: Floats, freedom: Any, level: float | None
-) -> tuple[Floats, Floats] | tuple[None, None]:
-    """Bounds from each forecast's variance and each series' degrees of freedom."""
-    if level is None:
-        return None, None
-    from scipy.special import stdtrit
-
-    distinct, which = np.unique(freedom, return_inverse=True)
-    reach = stdtrit(distinct, 0.5 + level / 200)[which, None] * np.sqrt(variance)
-    return mean - reach, mean + reach

@@ -12,6 +12,7 @@ class Entry:
     family: str
     fixed: dict[str, Any] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)  # each with its default
+    revision: int = 1  # raise it when the model's numbers change: stored runs never mix two
 
 
 _AUTO, _NONE = {"seasonal": "auto"}, {"seasonal": "none"}

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fastss.models.base import Model, Prediction, Request, student_bounds
+from fastss.models.base import Model, Prediction, Request
+from fastss.models.distributions import student_quantiles
 from fastss.panel import Floats, Ints, Panel
 
 
@@ -54,11 +55,9 @@ class Estimated(Model):
         )
         for row in np.flatnonzero(freedom < 1).tolist():
             prediction.failures[row] = "too many missing values"
-        if request.level is not None:
+        if request.quantiles:
             variance = found.variance * (found.squares / freedom)[:, None]
-            prediction.lo, prediction.hi = student_bounds(
-                found.mean, variance, freedom, request.level
-            )
+            prediction.quantiles = student_quantiles(found.mean, variance, freedom, request)
         if request.paths:
             prediction.paths = {
                 "fitted": found.fitted,

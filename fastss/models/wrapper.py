@@ -25,6 +25,10 @@ class Wrapper(Model):
         return all(part.trivial for part in self.parts())
 
     @property
+    def sees_dataset(self) -> bool:  # type: ignore[override]
+        return any(part.sees_dataset for part in self.parts())
+
+    @property
     def chunk_size(self) -> int:  # type: ignore[override]
         return min(part.chunk_size for part in self.parts())
 

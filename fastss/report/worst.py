@@ -97,10 +97,15 @@ def _draw(axes: Axes, run: Run, case: _Case, banded: list[str]) -> None:
     axes.plot(steps, values, ".-", color=style.INK, markersize=2, linewidth=1, zorder=3)
     for label, entry in case.contest.entries.items():
         axes.plot(ahead, entry.mean[row], markersize=4, markevery=[-1], linewidth=1, **look[label])
-        if label in banded and entry.lo is not None and entry.hi is not None:
+        if label in banded and entry.quantiles:
             edges = ahead if ahead.size > 1 else [0.7, 1.3]  # a single step has no width
             shade = {"color": look[label]["color"], "alpha": 0.18, "linewidth": 0}
-            axes.fill_between(edges, entry.lo[row], entry.hi[row], **shade)
+            axes.fill_between(
+                edges,
+                entry.quantiles[min(entry.quantiles)][row],
+                entry.quantiles[max(entry.quantiles)][row],
+                **shade,
+            )
     low, high = np.nanmin(values), np.nanmax(values)
     if reach := 3 * (high - low):  # a wild forecast leaves the frame, and the series stays legible
         bottom, top = axes.get_ylim()

@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from fastss.errors import InputError
 from fastss.panel import Floats
+from fastss.quantiles import checked_levels, probabilities_of
 from fastss.results import Contest, Forecasts, Run, Truth
 from fastss.runner.disk import read_table, write_table, write_text
 from fastss.runner.pieces import Piece, Slot, join, missing
@@ -55,7 +56,12 @@ def read_run(folder: Path) -> Run:
     found: dict[tuple[int, int], Forecasts] = {}
     for number in REFERENCE, *map(numbers.get, labels):  # model by model, to hold few pieces
         slots = [slot for slot in files if slot.model == number]
-        found |= join([read_piece(files[slot], slot, datasets[slot.dataset]) for slot in slots])
+        found |= join(
+            [
+                read_piece(files[slot], slot, datasets[slot.dataset], settings.get("level"))
+                for slot in slots
+            ]
+        )
     contests = [
         Contest(
             _read_truth(folder / data["file"], data),
@@ -65,7 +71,7 @@ def read_run(folder: Path) -> Run:
         for d, data in enumerate(datasets)
     ]
     settings["models"] = {label: manifest["models"][label]["spec"] for label in labels}
-    level, version = settings.get("level"), manifest["fastss_version"]
+    level, version = checked_levels(settings.get("level")), manifest["fastss_version"]
     return Run(
         contests, settings["baseline"], level, settings, version, (*manifest["notes"], *notes)
     )
@@ -109,7 +115,7 @@ def piece_files(folder: Path) -> dict[Slot, Path]:
     return {Slot(*map(int, match.groups())): path for path, match in matches.items() if match}
 
 
-def read_piece(path: Path, slot: Slot, dataset: dict[str, Any]) -> Piece:
+def read_piece(path: Path, slot: Slot, dataset: dict[str, Any], level: Any) -> Piece:
     remedy = "delete that file and run the same command again, which redoes only it"
     table = read_table(path, remedy, ["forecast", "lo", "hi", "failure"])
     mean, lo, hi = (
@@ -118,10 +124,11 @@ def read_piece(path: Path, slot: Slot, dataset: dict[str, Any]) -> Piece:
         else None
         for name in ("forecast", "lo", "hi")
     )
+    quantiles = dict(zip(probabilities_of(checked_levels(level)), (lo, hi), strict=False))
     reasons = table["failure"].take(np.arange(0, len(table), dataset["horizon"])).to_pylist()
     failures = {row: reason for row, reason in enumerate(reasons) if reason is not None}
     seconds = float(table.schema.metadata[b"seconds"])
-    return Piece(slot, Forecasts(np.asarray(mean), lo, hi, failures, seconds))
+    return Piece(slot, Forecasts(np.asarray(mean), quantiles, failures, seconds))
 
 
 def write_piece(folder: Path, piece: Piece, truth: Truth, label: str) -> None:
@@ -144,7 +151,9 @@ def write_piece(folder: Path, piece: Piece, truth: Truth, label: str) -> None:
         "model": per_row(0, [label]),
         "horizon": np.tile(np.arange(1, horizon + 1, dtype=np.int32), count),
     }
-    matrices = {"y": truth.actual[span], "forecast": found.mean, "lo": found.lo, "hi": found.hi}
+    matrices = {"y": truth.actual[span], "forecast": found.mean} | dict(
+        zip(("lo", "hi"), found.quantiles.values(), strict=False)
+    )
     columns |= {name: matrix.ravel() for name, matrix in matrices.items() if matrix is not None}
     if truth.cutoffs is not None:
         columns["cutoff"] = per_row(*pd.factorize(truth.cutoffs[span].astype(str).to_numpy()))

@@ -33,7 +33,7 @@ class Job:
             message = f"{self.competitor.label} failed on series {self.panel.ids[row]!r}: {reason}"
             raise ModelError(message, found.trace or "")
         self._fall_back(found, list(failures))
-        forecasts = Forecasts(found.mean, found.lo, found.hi, failures, seconds)
+        forecasts = Forecasts(found.mean, found.quantiles, failures, seconds)
         return Piece(self.slot, forecasts, found.trace)
 
     def _fall_back(self, found: Prediction, failed: list[int]) -> None:
@@ -52,13 +52,13 @@ def warm_up(whole: Model, request: Request) -> None:
     if isinstance(whole, Competitor):
         request = replace(request, season_length=whole.season_length or request.season_length)
     elif whole.compiled:
-        _rehearse(whole, min(request.season_length, 24), request.level)
+        _rehearse(whole, min(request.season_length, 24), request.quantiles)
     for part in whole.parts():
         warm_up(part, request)
 
 
 @lru_cache(maxsize=256)
-def _rehearse(compiled: Model, m: int, level: float | None) -> None:
+def _rehearse(compiled: Model, m: int, quantiles: tuple[float, ...]) -> None:
     t = np.arange(4 * m + 20)
     y = 100 + t + 30 * (t % m == 0) + np.sin(t * t)
-    compiled.predict(Panel.from_series([y], ["warm-up"]), Request(2, m, level))
+    compiled.predict(Panel.from_series([y], ["warm-up"]), Request(2, m, quantiles))

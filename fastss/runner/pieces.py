@@ -37,18 +37,16 @@ def join(pieces: Sequence[Piece]) -> dict[tuple[int, int], Forecasts]:
 
 def _joined(pieces: list[Piece]) -> Forecasts:
     parts = [piece.forecasts for piece in pieces]
-    mean, lo, hi = (
-        None
-        if getattr(parts[0], name) is None
-        else np.concatenate([getattr(p, name) for p in parts])
-        for name in ("mean", "lo", "hi")
-    )
+    mean = np.concatenate([part.mean for part in parts])
+    quantiles = {
+        p: np.concatenate([part.quantiles[p] for part in parts]) for p in parts[0].quantiles
+    }
     failures = {
         piece.slot.start + row: reason
         for piece in pieces
         for row, reason in piece.forecasts.failures.items()
     }
-    return Forecasts(np.asarray(mean), lo, hi, failures, math.fsum(part.seconds for part in parts))
+    return Forecasts(mean, quantiles, failures, math.fsum(part.seconds for part in parts))
 
 
 def missing(rows: int, slots: Sequence[Slot]) -> list[tuple[int, int]]:

@@ -62,6 +62,7 @@ class Store:
                     path,
                     replace(slot, model=self._numbers.index(slot.model)),
                     self._manifest["datasets"][slot.dataset],
+                    self._manifest["settings"].get("level"),
                 )
                 for slot, path in files.items()
                 if slot.model in self._numbers

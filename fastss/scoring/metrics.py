@@ -72,9 +72,9 @@ def _cells(truth: Truth, forecasts: Forecasts, rows: slice, metric: str, level: 
         return 200 * np.abs(y - f) / size
     if metric == "mase":
         return np.abs(y - f) / scale
-    if forecasts.lo is None or forecasts.hi is None:
+    if not forecasts.quantiles:
         return np.full_like(y, np.nan)
-    lo, hi = forecasts.lo[rows], forecasts.hi[rows]
+    lo, hi = (bound[rows] for bound in forecasts.bounds(level))
     if metric == "coverage":
         return np.where(np.isnan(hi - lo), np.nan, (lo <= y) & (y <= hi))
     outside = np.maximum(lo - y, 0) + np.maximum(y - hi, 0)

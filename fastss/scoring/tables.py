@@ -136,7 +136,9 @@ def forecasts(run: Run) -> pd.DataFrame:
     frames = []
     for truth, label, entry in _entries(run):
         rows, steps = np.indices(entry.mean.shape).reshape(2, -1)
-        matrices = {"y": truth.actual, "forecast": entry.mean, "lo": entry.lo, "hi": entry.hi}
+        matrices = {"y": truth.actual, "forecast": entry.mean}
+        if run.level:
+            matrices["lo"], matrices["hi"] = entry.bounds(run.level)
         values = {name: matrix.ravel() for name, matrix in matrices.items() if matrix is not None}
         frames.append(_about(truth, rows, label, {"horizon": steps + 1} | values))
     return _stacked(frames)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fastss.api.result import Result
+from fastss.quantiles import checked_levels, probabilities_of
 from fastss.results import Contest, Forecasts, Run, Truth
 
 
@@ -24,14 +25,18 @@ def contest(losses, labels=None, *, name="data", ids=None, horizon=2, windows=1,
     for i, label in enumerate(labels or "abcdefghijklmnopqrst"[:models]):
         mean = np.repeat(np.nan_to_num(losses[:, [i]]), horizon, axis=1)
         reach = 1.0 if label in bands else np.nan
-        entries[label] = Forecasts(mean, mean - reach, mean + reach, seconds=0.1 * (i + 1))
+        entries[label] = Forecasts(
+            mean,
+            {p: mean + np.sign(p - 0.5) * reach for p in probabilities_of([80, 90, 95])},
+            seconds=0.1 * (i + 1),
+        )
     return Contest(truth, entries, Forecasts(np.ones((rows, horizon))))
 
 
 def run_of(*contests, baseline=None, level=None):
     labels = list(contests[0].entries)
     settings = {"data": [None], "models": {label: label for label in labels}}
-    return Run(list(contests), baseline or labels[0], level, settings, "0")
+    return Run(list(contests), baseline or labels[0], checked_levels(level), settings, "0")
 
 
 def result_of(losses, labels=None, *, baseline=None, level=None, **shape):

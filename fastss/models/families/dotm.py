@@ -7,7 +7,8 @@ import numpy as np
 from fastss.kernels.dotm import LEAST_ALPHA, MOST_ALPHA, dotm_loss, filter_dotm
 from fastss.kernels.lanes import WIDTH
 from fastss.kernels.optimise.search import Grid, minimise
-from fastss.models.base import Model, Prediction, Request, student_bounds
+from fastss.models.base import Model, Prediction, Request
+from fastss.models.distributions import student_quantiles
 from fastss.models.estimated import Outputs
 from fastss.panel import Panel
 
@@ -26,7 +27,7 @@ class Dotm(Model):
         out, estimates = Outputs(panel, request, paths=2), np.empty((2, len(panel)))
         out.variance[:] = 0.0
         filter_dotm(
-            panel.values, panel.offsets, alpha, request.level is not None, np.empty((2, WIDTH)),
+            panel.values, panel.offsets, alpha, bool(request.quantiles), np.empty((2, WIDTH)),
             out.mean, out.variance, estimates, out.paths,
         )  # fmt: skip
         weight, squares = estimates
@@ -38,7 +39,7 @@ class Dotm(Model):
             params={"alpha": alpha, "theta": 1 / (1 - weight), "sigma2": sigma2},
             facts={"loss": sigma2},
         )
-        prediction.lo, prediction.hi = student_bounds(out.mean, variance, freedom, request.level)
+        prediction.quantiles = student_quantiles(out.mean, variance, freedom, request)
         if request.paths:
             fitted, states = out.paths
             innovations = panel.values - fitted

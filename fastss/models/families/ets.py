@@ -23,7 +23,8 @@ from fastss.kernels.ets import (
 )
 from fastss.kernels.ets_search import Search, fit_ets
 from fastss.kernels.lanes import WIDTH, new_rows
-from fastss.models.base import Model, Prediction, Request, student_bounds
+from fastss.models.base import Model, Prediction, Request
+from fastss.models.distributions import student_quantiles
 from fastss.panel import Floats, Ints, Panel
 
 _SPELLING = re.compile("([AMZ])(N|Ad|A|M|Z)([NAMZ])")
@@ -115,10 +116,10 @@ class Ets(Model):
             forecast_ets(
                 fit.recursion, panel.values, panel.offsets, each[fitting & (best == place)],
                 fit.indices, fit.points, n / freedom, shared.z,
-                mean, variance[: 0 if request.level is None else None], sigma2, fitted,
+                mean, variance[: None if request.quantiles else 0], sigma2, fitted,
             )  # fmt: skip
 
-        prediction = Prediction(mean, *student_bounds(mean, variance, freedom, request.level))
+        prediction = Prediction(mean, student_quantiles(mean, variance, freedom, request))
         params = np.array([fit.params for fit in fits])[best, :, each].T
         prediction.params = dict(zip(("alpha", "beta", "gamma", "phi"), params, strict=True))
         prediction.params["sigma2"] = sigma2

@@ -1,12 +1,12 @@
 """Repeat the last value, or the last season."""
 
 from dataclasses import dataclass
-from statistics import NormalDist
 
 import numpy as np
 
 from fastss.models.adjusted import Adjusted
 from fastss.models.base import Model, Prediction, Request
+from fastss.models.distributions import normal_quantiles
 from fastss.panel import Floats, Panel
 
 
@@ -37,13 +37,12 @@ class Naive(Model):
         prediction = Prediction(last.take(season, axis=1))
         for row in np.flatnonzero(np.isnan(last[:, season[:m]]).any(axis=1)).tolist():
             prediction.failures[row] = "a position of the season is never observed"
-        if request.level is not None or request.paths:
+        if request.quantiles or request.paths:
             sigma2 = panel.mean_change(m, power=2)
             prediction.params, prediction.facts = {"sigma2": sigma2}, {"loss": sigma2}
-        if request.level is not None:
-            z = NormalDist().inv_cdf(0.5 + request.level / 200)
-            reach = z * np.sqrt(sigma2[:, None] * (age[:, season] + cycles + 1))
-            prediction.lo, prediction.hi = prediction.mean - reach, prediction.mean + reach
+        if request.quantiles:
+            variance = sigma2[:, None] * (age[:, season] + cycles + 1)
+            prediction.quantiles = normal_quantiles(prediction.mean, variance, request)
         if request.paths:
             prediction.paths = {"fitted": np.concatenate([_fitted(y, m) for y in panel])}
         return prediction

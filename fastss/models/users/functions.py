@@ -14,6 +14,7 @@ from fastss.errors import InputError
 from fastss.models.base import Model, Prediction, Request, unsound
 from fastss.models.users.shipping import pack
 from fastss.panel import Panel
+from fastss.quantiles import level_of
 
 _OFFERED = ("season_length", "level")
 
@@ -66,10 +67,13 @@ class Function(Model):
         self._declared  # noqa: B018  # a wrong signature is refused before any run
 
     def _keywords(self, request: Request) -> dict[str, Any]:
-        keywords = {name: getattr(request, name) for name in self._declared}
+        level = level_of(request.quantiles[0]) if request.quantiles else None
+        keywords = {
+            name: level if name == "level" else getattr(request, name) for name in self._declared
+        }
         if keywords.get("level") is not None and keywords["level"] % 1 == 0:
             keywords["level"] = int(keywords["level"])  # 95, as in "lo-95"
-        if "level" in keywords and request.level is None:
+        if "level" in keywords and level is None:
             default = inspect.signature(self.function).parameters["level"].default
             if default is not inspect.Parameter.empty:
                 del keywords["level"]

@@ -15,6 +15,7 @@ from fastss.models.families.damped import Damped
 from fastss.models.families.dotm import Dotm
 from fastss.models.families.one_state import OneState
 from fastss.panel import Floats, Mask, Panel
+from fastss.quantiles import tails
 
 # What the calendar may add to a season: a quarter and a year of weeks, or a week of days.
 _LONGER_CYCLES = {1: (13, 52), 24: (168,), 48: (336,), 96: (672,)}
@@ -74,7 +75,7 @@ class Members:
         self._adjusted = panel.with_values(values)
         self._seen = _without_gaps(self._adjusted)
         self._change = self._seen.mean_change(1, power=1)[:, None] + _ROUNDING
-        self._consult(replace(request, level=request.level and 80))
+        self._consult(replace(request, quantiles=tails(80) if request.quantiles else ()))
 
     def _consult(self, request: Request) -> None:
         plain = self._adjusted
@@ -85,7 +86,7 @@ class Members:
         self.means, self.fitted, self.log_losses, self._found = [], [], [], {}
         for name, model in MEMBERS.items():
             if on_roots := name in _ON_ROOTS:
-                found = model.predict(roots, replace(request, level=None))
+                found = model.predict(roots, replace(request, quantiles=()))
             else:
                 found = model.predict(plain, request)
             self._found[name] = found

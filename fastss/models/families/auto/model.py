@@ -13,6 +13,7 @@ import numpy as np
 from fastss.models.base import Model, Prediction, Request
 from fastss.models.families.auto.members import MEMBERS, Members
 from fastss.panel import Floats, Panel
+from fastss.quantiles import level_of
 
 Table = Mapping[str, Sequence[float]]
 
@@ -66,11 +67,13 @@ class Auto(Model):
             params={f"weight_{name}": w[:, 0] for name, w in zip(MEMBERS, weights, strict=True)},
             facts={"adjustment": np.where(members.cyclic, kinds, "none").astype(object)},
         )
-        if request.level is not None:
+        if request.quantiles:
             size, traits = members.uncertainty(mean)
-            size = size * widening(request.level)
-            below, above = (size * np.exp(score) for score in scores(traits, REACHES))
-            prediction.lo, prediction.hi = map(members.restore, (mean - below, mean + above))
+            below, above = map(np.exp, scores(traits, REACHES))
+            for probability in request.quantiles:
+                reach = size * widening(level_of(probability))
+                offset = -reach * below if probability < 0.5 else reach * above
+                prediction.quantiles[probability] = members.restore(mean + offset)
         if request.paths:
             fitted = blend([members.each_value(w[:, 0]) for w in weights], members.fitted)
             prediction.facts["loss"] = members.loss_of(fitted)

@@ -1,0 +1,77 @@
+"""Levels and quantiles. A level is a pair of quantiles, so models are asked for quantiles only."""
+
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any
+
+from fastss.errors import InputError, percentage
+
+DECILES = tuple(k / 10 for k in range(1, 10))
+MOST_QUANTILES = 999
+
+_DIGITS = 12  # so that the lower end of an 80% interval is the very same number as 0.1
+
+
+def tails(level: float) -> tuple[float, float]:
+    """The probabilities of an interval's lower and upper bound."""
+    return round(0.5 - level / 200, _DIGITS), round(0.5 + level / 200, _DIGITS)
+
+
+def level_of(probability: float) -> float:
+    """The level of the interval that has this quantile as one of its bounds."""
+    return round(abs(200 * probability - 100), _DIGITS - 2)
+
+
+def probabilities_of(levels: Iterable[float], quantiles: Iterable[float] = ()) -> tuple[float, ...]:
+    """All that a model must give to serve these levels and quantiles, in rising order."""
+    return tuple(sorted({*quantiles, *(tail for level in levels for tail in tails(level))}))
+
+
+def quantile_name(probability: float) -> str:
+    """The heading of a quantile's column, such as q0.1."""
+    return f"q{probability:.{_DIGITS}f}".rstrip("0")
+
+
+def checked_levels(level: Any) -> tuple[float, ...]:
+    """The distinct levels in rising order, from none, one or several."""
+    return _distinct("levels", map(percentage, _listed(level)))
+
+
+def checked_quantiles(quantiles: Any) -> tuple[float, ...]:
+    """The distinct probabilities in rising order, from numbers, "0.1,0.9" or "deciles"."""
+    if isinstance(quantiles, str):
+        if quantiles.strip().lower() == "deciles":
+            return DECILES
+        quantiles = [_number(part) for part in quantiles.split(",")]
+    return _distinct("quantiles", map(_probability, _listed(quantiles)))
+
+
+def _listed(given: Any) -> list[Any]:
+    if given is None:
+        return []
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    return list(given) if several and getattr(given, "ndim", 1) else [given]
+
+
+def _distinct(kind: str, values: Iterable[float]) -> tuple[float, ...]:
+    found = tuple(sorted(set(values)))
+    if len(found) > MOST_QUANTILES:
+        raise InputError(f"{len(found):,} {kind} are too many: ask for at most {MOST_QUANTILES}")
+    return found
+
+
+def _number(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _probability(value: Any) -> float:
+    # A float32 means the decimal that it prints as.
+    number = float(str(value)) if hasattr(value, "dtype") and value.dtype.kind == "f" else value
+    if not isinstance(number, Real) or not 0 < round(float(number), _DIGITS) < 1:
+        raise InputError(
+            f"quantiles lie between 0 and 1, like 0.1,0.5,0.9, or are 'deciles', not {value!r}"
+        )
+    return round(float(number), _DIGITS)
