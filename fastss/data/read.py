@@ -15,7 +15,7 @@ from fastss.data.formats import m4_layout
 from fastss.data.formats.cells import ID_NAMES, TIME_NAMES, text_of
 from fastss.data.formats.decimals import read_numbers
 from fastss.data.formats.delimited import read_delimited
-from fastss.data.formats.encoding import as_utf8
+from fastss.data.formats.encoding import as_utf8, opening_text
 from fastss.data.formats.files import blocks
 from fastss.data.formats.frames import from_frame, is_frame, read_parquet
 from fastss.data.formats.table import Table
@@ -23,7 +23,7 @@ from fastss.data.formats.tsf import is_tsf, read_tsf
 from fastss.data.options import ReadOptions
 from fastss.data.tables.layouts import read_times, to_dataset
 from fastss.data.tables.roles import chosen, named
-from fastss.data.time.timeline import undated
+from fastss.data.time.timeline import from_records, undated
 from fastss.errors import InputError
 from fastss.panel import Panel
 
@@ -117,9 +117,9 @@ def _open(path: Path, options: ReadOptions) -> Table | Dataset:
 
         return read_workbook(data, path, options.sheet)
     notes: list[str] = []
+    if is_tsf(opening_text(data[: 2**16])):
+        return from_records(read_tsf(path, options), options.frequency)
     data = as_utf8(data, path.name, options.encoding, notes)
-    if is_tsf(data):
-        return read_tsf(data, path.name, options, notes)
     table = read_delimited(data, path.name, options)
     table.notes[:0] = notes
     return table

@@ -21,14 +21,16 @@ _NOT_WESTERN = re.compile(
 )
 
 
-def as_utf8(data: bytes, name: str, encoding: str | None, notes: list[str]) -> bytes:
+def as_utf8(
+    data: bytes, name: str, encoding: str | None, notes: list[str], usual: str | None = None
+) -> bytes:
     encoding = next((marked for mark, marked in _MARKS if data.startswith(mark)), encoding)
     encoding = encoding or _unmarked_utf16(data[:400])
     if encoding or not data.isascii():
         try:
             data = data.decode(encoding or "utf-8").encode()
         except UnicodeError as error:
-            if encoding or not _is_western(data):
+            if encoding or not (usual or _is_western(data)):
                 line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
                 raise InputError(
                     f"{name}: line {line} is not {encoding or 'UTF-8'} text: save the file as "
@@ -37,7 +39,7 @@ def as_utf8(data: bytes, name: str, encoding: str | None, notes: list[str]) -> b
             notes.append(
                 f"not UTF-8, so read as cp1252; if names look wrong pass {flag('encoding')}"
             )
-            data = data.decode("cp1252").encode()
+            data = data.decode(usual or "cp1252", "replace").encode()
     if b"\0" in data:
         raise InputError(f"{name} is damaged or is not text: save it as CSV, Excel or Parquet")
     return data.removeprefix(codecs.BOM_UTF8)
@@ -52,3 +54,11 @@ def _unmarked_utf16(start: bytes) -> str | None:
 
 def _is_western(data: bytes) -> bool:
     return not _NOT_WESTERN.search(data) and "\ufffd" not in data.decode("cp1252", "replace")
+
+
+def opening_text(start: bytes) -> str:
+    """A file's first bytes as text that is good enough to tell its format by."""
+    encoding = next((marked for mark, marked in _MARKS if start.startswith(mark)), None)
+    return start.decode(encoding or _unmarked_utf16(start[:400]) or "utf-8", "replace").lstrip(
+        "\ufeff"
+    )

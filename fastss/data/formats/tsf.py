@@ -4,114 +4,152 @@ Lines that start with @ describe the file. After @data, each line is a series: i
 then its values, separated by colons. The values are separated by commas, and ? is a missing one.
 """
 
+import io
 import re
-from dataclasses import replace
+from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from fastss.data.dataset import Dataset
+from fastss.data.formats.encoding import as_utf8
+from fastss.data.formats.files import blocks
 from fastss.data.formats.m4_layout import parse_lists
+from fastss.data.formats.records import Records
 from fastss.data.formats.table import check_unique
 from fastss.data.options import ReadOptions, flag
-from fastss.data.time import calendars
-from fastss.data.time.frequency import Frequency
-from fastss.data.time.timeline import Grid, undated
 from fastss.errors import InputError, one_of
-from fastss.panel import Panel
+from fastss.panel import Ints, Panel
 
-_CALENDARS: dict[str, calendars.Calendar] = {
-    "month": calendars.Months(),
-    "business": calendars.BusinessDays(),
-    "day": calendars.Days(),
-    "clock": calendars.Clock(wall=True),
-}
+_OPENING = re.compile(r"(\s*#[^\r\n]*[\r\n])*\s*@(relation|attribute)\s", re.IGNORECASE)
+_HORIZON = re.compile(r"0*([1-9]\d{0,8})(\.0*)?")
 _BATCH = 1000  # lines parsed at once
 
 
-def is_tsf(data: bytes) -> bool:
-    return bool(re.match(rb"(\s*#[^\r\n]*[\r\n])*\s*@(relation|attribute)\s", data[: 2**16], re.I))
+@dataclass
+class _Sections:
+    name: str
+    tags: dict[str, str] = field(default_factory=dict)
+    types: dict[str, str] = field(default_factory=dict)  # of each attribute
+    line_numbers: list[int] = field(default_factory=list)  # of each series
+    lines: list[list[str]] = field(default_factory=list)  # its attributes, then its values
+
+    def attributes_of_type(self, wanted: str) -> list[str]:
+        return [attribute for attribute, its_type in self.types.items() if its_type == wanted]
+
+    def column(self, attribute: str) -> list[str]:
+        at = list(self.types).index(attribute)
+        return [line[at].strip() for line in self.lines]
+
+    def error(self, row: int, message: str) -> InputError:
+        return InputError(f"{self.name}: line {self.line_numbers[row]}: {message}")
 
 
-def read_tsf(data: bytes, name: str, options: ReadOptions, notes: list[str]) -> Dataset:
-    tags, kinds, numbers, lines = _sections(data, name)
-    *attributes, lists = zip(*lines, strict=True)
-    columns = dict(zip(kinds, attributes, strict=True))
-    ids = _ids(columns, kinds, len(lines), options.id_col)
-    check_unique(name, ids)
-    values, lengths = [], []
-    for start in range(0, len(lists), _BATCH):
-
-        def place(row: int, position: int, start: int = start) -> str:
-            return f"{name}: line {numbers[start + row]}, value {position + 1}"
-
-        batch = parse_lists(list(lists[start : start + _BATCH]), place)
-        values.append(batch[0])
-        lengths.append(batch[1])
-    panel = Panel.from_lengths(np.concatenate(values), np.concatenate(lengths), ids)
-    if tags.get("equallength", "").lower() == "true" and np.ptp(panel.lengths):
-        raise InputError(f"{name} says @equallength, but its series differ: it may be cut off")
-    if not re.fullmatch(r"0*[1-9]\d{0,8}", tags.get("horizon", "1")):
-        raise InputError(f"{name}: @horizon must be a whole number, not {tags['horizon']!r}")
-    stated = options.frequency or tags.get("frequency", "none")
-    dataset = undated(name, panel, stated)
-    starts = [columns[attribute] for attribute, kind in kinds.items() if kind == "date"]
-    if stated != "none":
-        frequency = Frequency.named(stated)
-        notes.append(f"the data are {frequency}, which gives season length {dataset.season_length}")
-        if starts:
-            dataset = replace(dataset, timeline=_grid(starts[0], frequency, numbers, name))
-    horizon = int(tags["horizon"]) if "horizon" in tags else None
-    return replace(dataset, horizon=horizon, notes=tuple(notes))
+def is_tsf(opening: str) -> bool:
+    return bool(_OPENING.match(opening))
 
 
-def _sections(
-    data: bytes, name: str
-) -> tuple[dict[str, str], dict[str, str], list[int], list[list[str]]]:
-    """The tags, each attribute's type, and each series' line number and fields."""
-    tags: dict[str, str] = {}
-    kinds: dict[str, str] = {}
-    numbers, lines = [], []
-    for number, raw in enumerate(data.splitlines(), 1):
-        line = raw.decode().strip()
+def read_tsf(path: Path, options: ReadOptions | None = None) -> Records:
+    """The series of a .tsf file, plain or packed, with its frequency, starts and horizons."""
+    options = options or ReadOptions()
+    data = b"".join(blocks(path, whole=True))
+    # The archive's own reader takes every file for cp1252, so that deserves no note.
+    sections = _sections(as_utf8(data, path.name, options.encoding, [], "cp1252"), path.name)
+    del data
+    panel = _panel(sections, options.id_col)
+    if sections.tags.get("equallength", "").lower() == "true" and np.ptp(panel.lengths):
+        raise InputError(f"{path.name} says @equallength, but its series differ: it may be cut off")
+    frequency = sections.tags.get("frequency")
+    dated = (options.frequency or frequency or "none") != "none"
+    horizons = _horizons(sections)
+    return Records(
+        path.name,
+        panel,
+        frequency,
+        starts=_starts(sections) if dated else None,
+        horizon=None if horizons is None else int(horizons.max()),
+        horizons=horizons if horizons is not None and np.ptp(horizons) else None,
+    )
+
+
+def _sections(data: bytes, name: str) -> _Sections:
+    sections = _Sections(name)
+    for number, written in enumerate(io.TextIOWrapper(io.BytesIO(data), "utf-8"), 1):
+        line = written.strip()
         if not line or line.startswith("#"):
             continue
-        if "data" in tags and line.count(":") == len(kinds):
-            numbers.append(number)
-            lines.append(line.split(":"))
+        if "data" in sections.tags:
+            if line.count(":") != len(sections.types):
+                raise _damaged_line(name, number, ":".join([*sections.types, "values"]))
+            sections.line_numbers.append(number)
+            sections.lines.append(line.split(":"))
             continue
         tag, *words = line.split()
-        if "data" in tags or tag[0] != "@" or (tag.lower() == "@attribute" and len(words) != 2):
-            expected = ":".join([*kinds, "values"]) if "data" in tags else "@tag value"
-            raise InputError(f"{name}: line {number} is damaged: it must have the form {expected}")
-        if tag.lower() == "@attribute":
-            kinds[words[0]] = words[1].lower()
+        if tag.lower() == "@attribute" and len(words) == 2:
+            sections.types[words[0]] = words[1].lower()
+        elif tag.startswith("@") and tag.lower() != "@attribute":
+            sections.tags[tag[1:].lower()] = " ".join(words)
         else:
-            tags[tag[1:].lower()] = " ".join(words)
-    if not lines:
+            raise _damaged_line(name, number, "@tag value")
+    if not sections.lines:
         raise InputError(f"{name} has no series after a line @data: check that it is complete")
-    return tags, kinds, numbers, lines
+    return sections
 
 
-def _ids(
-    columns: dict[str, tuple[str, ...]], kinds: dict[str, str], count: int, wanted: str | None
-) -> list[str]:
-    names = [name for name, kind in kinds.items() if kind == "string"]
-    if wanted is not None:
-        names = [one_of("attribute", wanted, kinds)]
-    return list(columns[names[0]]) if names else [f"T{at + 1}" for at in range(count)]
+def _damaged_line(name: str, number: int, form: str) -> InputError:
+    return InputError(f"{name}: line {number} is damaged: it must have the form {form}")
 
 
-def _grid(texts: tuple[str, ...], frequency: Frequency, numbers: list[int], name: str) -> Grid:
-    starts = np.empty(len(texts), "M8[us]")
-    for at, text in enumerate(texts):
+def _panel(sections: _Sections, id_attribute: str | None) -> Panel:
+    if id_attribute is not None:
+        ids = sections.column(one_of("attribute", id_attribute, sections.types))
+    elif texts := sections.attributes_of_type("string"):
+        ids = sections.column(texts[0])
+    else:
+        ids = [f"T{row + 1}" for row in range(len(sections.lines))]
+    check_unique(sections.name, ids)
+
+    def place(first: int, row: int, position: int) -> str:
+        return f"{sections.name}: line {sections.line_numbers[first + row]}, value {position + 1}"
+
+    batches = []
+    for first in range(0, len(ids), _BATCH):
+        lists = [line.pop() for line in sections.lines[first : first + _BATCH]]  # frees the text
+        batches.append(parse_lists(lists, partial(place, first)))
+    values, lengths = map(np.concatenate, zip(*batches, strict=True))
+    return Panel.from_lengths(values, lengths, ids)
+
+
+def _horizons(sections: _Sections) -> Ints | None:
+    """Each series' horizon: its attribute `horizon`, else the file's @horizon."""
+    if sections.types.get("horizon") == "numeric":
+        horizons = []
+        for row, text in enumerate(sections.column("horizon")):
+            if not (whole := _HORIZON.fullmatch(text)):
+                raise sections.error(row, f"the horizon must be a whole number, not {text[:40]!r}")
+            horizons.append(int(whole[1]))
+        return np.array(horizons, dtype=np.int64)
+    if "horizon" not in sections.tags:
+        return None
+    text = sections.tags["horizon"]
+    if not (whole := _HORIZON.fullmatch(text)):
+        raise InputError(f"{sections.name}: @horizon must be a whole number, not {text[:40]!r}")
+    return np.full(len(sections.lines), int(whole[1]))
+
+
+def _starts(sections: _Sections) -> pd.DatetimeIndex | None:
+    if not (dates := sections.attributes_of_type("date")):
+        return None
+    starts = np.empty(len(sections.lines), "M8[us]")
+    for row, text in enumerate(sections.column(dates[0])):
         try:
-            starts[at] = datetime(*map(int, re.split("[- ]", text)))  # type: ignore[arg-type]
+            starts[row] = datetime(*map(int, re.split("[- ]", text)))  # type: ignore[arg-type]
         except (ValueError, TypeError, OverflowError):
-            raise InputError(
-                f"{name}: line {numbers[at]}: {text[:40]!r} is not like 2020-01-31 00-00-00: "
-                f"correct it, or pass {flag('frequency')} as none"
+            raise sections.error(
+                row,
+                f"{text[:40]!r} is not like 2020-01-31 00-00-00: "
+                f"correct it, or pass {flag('frequency')} as none",
             ) from None
-    stamps, calendar = pd.DatetimeIndex(starts), _CALENDARS[frequency.unit]
-    return Grid(calendar, frequency.step, *calendar.split(stamps), stamps[:0])
+    return pd.DatetimeIndex(starts)

@@ -1,15 +1,16 @@
 """Series laid on a regular grid of times, with absent periods as missing values."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fastss.data.dataset import Dataset
+from fastss.data.formats.records import Records
 from fastss.data.options import flag
-from fastss.data.time.calendars import Calendar, Counter
+from fastss.data.time.calendars import BusinessDays, Calendar, Clock, Counter, Days, Months
 from fastss.data.time.frequency import Frequency, Spacing, find_spacing
 from fastss.errors import InputError
 from fastss.panel import Floats, Ints, Panel
@@ -39,6 +40,21 @@ def undated(name: str, panel: Panel, frequency: str | None, notes: Sequence[str]
     named = Frequency.named(frequency) if frequency not in (None, "none") else None
     grid = Grid(Counter(), 1, ones, ones, pd.Index([]))
     return Dataset(name, panel, grid, named.season_length if named else None, notes=tuple(notes))
+
+
+def from_records(records: Records, frequency: str | None) -> Dataset:
+    stated = frequency or records.frequency or "none"
+    dataset = undated(records.name, records.panel, stated)
+    notes = list(records.notes)
+    if stated != "none":
+        named = Frequency.named(stated)
+        notes.append(f"the data are {named}, which gives season length {dataset.season_length}")
+        if records.starts is not None:
+            known: list[Calendar] = [Months(), BusinessDays(), Days(), Clock(wall=True)]
+            calendar = next(calendar for calendar in known if calendar.unit == named.unit)
+            grid = Grid(calendar, named.step, *calendar.split(records.starts), records.starts[:0])
+            dataset = replace(dataset, timeline=grid)
+    return replace(dataset, horizon=records.horizon, notes=tuple(notes))
 
 
 @dataclass(frozen=True, eq=False)
