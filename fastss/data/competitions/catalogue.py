@@ -86,12 +86,19 @@ def _m4_files(name: str, data_dir: Folder) -> list[Path]:
 
 
 def _m4(name: str, data_dir: Folder) -> "Task":
-    import numpy as np
-
-    from fastss.data.formats.m4_layout import read_rows
+    from fastss.data.competitions.cache import cached
     from fastss.panel import Task
 
     listing, paths = CATALOGUE[name], _m4_files(name, data_dir)
+    train, test = cached(name, repr(listing), paths, lambda: _parse_m4(listing, paths))
+    return Task(name, train, test, listing.season_length)
+
+
+def _parse_m4(listing: Listing, paths: list[Path]) -> Any:
+    import numpy as np
+
+    from fastss.data.formats.m4_layout import read_rows
+
     train, test = map(read_rows, paths)
     rows = {series: row for row, series in enumerate(test.ids)}
     if odd := rows.keys() ^ set(train.ids):
@@ -105,7 +112,7 @@ def _m4(name: str, data_dir: Folder) -> "Task":
             f"not {listing.horizon}: run `fastss fetch m4` for whole files"
         )
     actual = test.tail(listing.horizon)[[rows[series] for series in train.ids]]
-    return Task(name, train.trimmed(), actual, listing.season_length)
+    return train.trimmed(), actual
 
 
 def _bundled(name: str) -> "Task":
