@@ -9,7 +9,7 @@ import numpy as np
 
 from fastss.errors import InputError
 from fastss.kernels import seasonal
-from fastss.kernels.ets import (
+from fastss.kernels.ets.recursion import (
     ALPHA,
     BETA,
     GAMMA,
@@ -21,7 +21,7 @@ from fastss.kernels.ets import (
     Recursion,
     forecast_ets,
 )
-from fastss.kernels.ets_search import Search, fit_ets
+from fastss.kernels.ets.search import Search, fit_ets
 from fastss.kernels.lanes import WIDTH, new_rows
 from fastss.models.base import Model, Prediction, Request
 from fastss.models.distributions import student_quantiles

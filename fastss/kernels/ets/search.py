@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastss.kernels.ets import (
+from fastss.kernels.ets.recursion import (
     GAMMA,
     LEVEL,
     MULTIPLICATIVE,

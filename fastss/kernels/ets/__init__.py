@@ -1,0 +1,1 @@
+"""Exponential smoothing: its recursion, its search for the likeliest point, and its forecasts."""
