@@ -1,4 +1,4 @@
-"""How every kernel is compiled and cached.
+"""How every kernel is compiled.
 
 Kernels are serial and release the GIL, so threads fan them out. None uses fast-math: NaN marks
 a missing value, and the simplex search must round as R does. Division by zero gives infinity
@@ -6,32 +6,28 @@ or NaN, as in NumPy. Kernels allocate nothing, since NumPy's constructors are sl
 and reference counts are slow to keep: their callers pass outputs and scratch space in.
 """
 
-import hashlib
 import logging
-import os
-import re
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
-import llvmlite.binding
 import numba
-from numba.core import event
+from numba.core import event, sigutils
+from numba.core.ccallback import CFunc
+
+from fastss.kernels.cache import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_HERE = Path(__file__).parent
 _POLICY = {"error_model": "numpy", "_nrt": False}
 _log = logging.getLogger("fastss")
 
 
 def kernel(function: Function) -> Function:
     """Compile on the first call from Python, and cache the machine code on disk."""
-    with _cache_for(function) as cached:
-        return numba.njit(cache=cached, nogil=True, no_cfunc_wrapper=True, **_POLICY)(function)
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_POLICY)(function)
+    compiled._cache = cache_for(function)
+    return compiled
 
 
 def helper(function: Function) -> Function:
@@ -55,57 +51,10 @@ def callback(function: Callable[..., Any], signature: Any) -> Any:
 
     Numba cannot cache a kernel that takes a function, but an address is only an integer.
     """
-    with _cache_for(function) as cached:
-        return numba.cfunc(signature, cache=cached, **_POLICY)(function)
-
-
-@contextmanager
-def _cache_for(function: Callable[..., Any]) -> Iterator[bool]:
-    """Point Numba at a folder named after all that the function's machine code depends on.
-
-    Numba alone would miss an edit to a helper in another file.
-    """
-    root, before = _cache_root(), numba.config.CACHE_DIR
-    if root:
-        numba.config.CACHE_DIR = str(root / _digest(Path(function.__code__.co_filename)))
-    try:
-        yield root is not None
-    finally:
-        numba.config.CACHE_DIR = before
-
-
-@cache
-def _digest(module: Path) -> str:
-    source = module.read_text(encoding="utf-8")
-    imported = re.findall(r"^from fastss\.kernels\.([\w.]+) import", source, re.MULTILINE)
-    target = llvmlite.binding.get_host_cpu_name(), numba.config.CPU_NAME, numba.config.CPU_FEATURES
-    parts = source, target, [_digest(_HERE / f"{name.replace('.', '/')}.py") for name in imported]
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
-
-
-@cache
-def _cache_root() -> Path | None:
-    for root in _cache_candidates():
-        try:
-            root.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=root).close()
-        except OSError:
-            continue
-        return root
-    _log.warning(
-        "no writable folder for compiled kernels, so each run compiles them anew: "
-        "set NUMBA_CACHE_DIR to keep them"
-    )
-    return None
-
-
-def _cache_candidates() -> Iterator[Path]:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen) / "fastss"
-    yield _HERE / "__pycache__" / "numba"
-    from platformdirs import user_cache_path
-
-    yield user_cache_path("fastss") / "numba"
+    compiled = CFunc(function, sigutils.normalize_signature(signature), {}, dict(_POLICY))
+    compiled._cache = cache_for(function)
+    compiled.compile()
+    return compiled
 
 
 class _CompileNotice(event.Listener):
