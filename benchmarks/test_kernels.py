@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from numba.core.registry import cpu_target
 
-from fastss.kernels import one_state
-from fastss.kernels.damped import damped_loss
 from fastss.kernels.lanes import WIDTH, row, set_row
 from fastss.kernels.optimise.loss import RESULT, address_of, evaluate
+from fastss.kernels.smoothing import one_state
+from fastss.kernels.smoothing.damped import damped_loss
 
 STEPS, PASSES = 2000, 20
 Z = np.cumsum(np.random.default_rng(0).normal(size=STEPS + 1)) / 100

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fastss.kernels.by_season import by_season_loss, filter_by_season
 from fastss.kernels.optimise.search import Grid, minimise
+from fastss.kernels.smoothing.by_season import by_season_loss, filter_by_season
 from fastss.models.base import Request
 from fastss.models.estimated import Estimate, Estimated, Outputs
 from fastss.panel import Panel

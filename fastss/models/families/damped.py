@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fastss.kernels.damped import damped_loss, filter_damped
 from fastss.kernels.optimise.search import Grid, minimise
+from fastss.kernels.smoothing.damped import damped_loss, filter_damped
 from fastss.models.base import Request
 from fastss.models.estimated import Estimate, Estimated, Outputs
 from fastss.panel import Panel

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fastss.kernels.dotm import LEAST_ALPHA, MOST_ALPHA, dotm_loss, filter_dotm
 from fastss.kernels.lanes import WIDTH
 from fastss.kernels.optimise.search import Grid, minimise
+from fastss.kernels.smoothing.dotm import LEAST_ALPHA, MOST_ALPHA, dotm_loss, filter_dotm
 from fastss.models.base import Model, Prediction, Request
 from fastss.models.distributions import student_quantiles
 from fastss.models.estimated import Outputs

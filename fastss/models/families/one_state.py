@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fastss.errors import one_of
-from fastss.kernels import one_state
 from fastss.kernels.optimise.search import Grid, minimise
-from fastss.models.base import Request
+from fastss.kernels.smoothing import one_state
+from fastss.models.base import Model, Prediction, Request
 from fastss.models.estimated import Estimate, Estimated, Outputs
 from fastss.panel import Floats, Panel
 
@@ -74,3 +74,20 @@ class OneState(Estimated):
         return Estimate(
             params, panel.observed - 1, squares, log_determinant, out.mean, out.variance, *out.paths
         )
+
+
+@dataclass(frozen=True)
+class FixedLevel(Model):
+    """Simple exponential smoothing at a given gain. It gives a loss and fitted values too."""
+
+    gamma: float
+
+    def _predict(self, panel: Panel, request: Request) -> Prediction:
+        out, estimates = Outputs(panel, request, paths=3), np.empty((3, len(panel)))
+        ones = np.ones(len(panel))
+        one_state.filter_one_state(
+            panel.values, panel.offsets, False, one_state.NO_DRIFT, self.gamma * ones, ones,
+            out.mean, out.variance, estimates, out.paths,
+        )  # fmt: skip
+        loss = estimates[1] / (panel.observed - 1)
+        return Prediction(out.mean, facts={"loss": loss}, paths={"fitted": out.paths[0]})

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fastss.kernels.optimise.search import Grid, minimise
-from fastss.kernels.smooth_trend import filter_smooth_trend, smooth_trend_loss
+from fastss.kernels.smoothing.smooth_trend import filter_smooth_trend, smooth_trend_loss
 from fastss.models.base import Request
 from fastss.models.estimated import Estimate, Estimated, Outputs
 from fastss.panel import Panel

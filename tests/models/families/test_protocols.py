@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.stats import kstest
 
 import fastss
-from fastss.models.families.sbrana import random_starts
+from fastss.models.families.published.sbrana import random_starts
 from fastss.panel import Panel
 
 FIXED = ["sbrana-ar-ssoe", "sbrana-ar-kf", "sbrana-theta-ssoe", "sbrana-theta-kf"]

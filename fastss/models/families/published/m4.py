@@ -9,7 +9,7 @@ from fastss.kernels.optimise.simplex import minimise
 from fastss.kernels.protocols import LEAST_GAIN, LEAST_PHI, MOST_GAIN, MOST_PHI
 from fastss.models.adjusted import Adjusted
 from fastss.models.base import Model, Prediction, Request
-from fastss.models.families.protocol import predict_at
+from fastss.models.families.published.protocol import predict_at
 from fastss.models.wrapper import Combination
 from fastss.panel import Floats, Ints, Panel
 

@@ -9,7 +9,7 @@ from fastss.errors import whole_number
 from fastss.kernels import protocols
 from fastss.kernels.optimise.simplex import minimise
 from fastss.models.base import Model, Prediction, Request
-from fastss.models.families.protocol import predict_at
+from fastss.models.families.published.protocol import predict_at
 from fastss.panel import Floats, Panel
 
 _CAP = 500

@@ -1,0 +1,5 @@
+"""Moved."""
+
+from fastss.models.families.published.m4 import benchmark
+
+__all__ = ["benchmark"]

@@ -1,0 +1,1 @@
+"""Published protocols, which follow their authors' estimation step for step."""

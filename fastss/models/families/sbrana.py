@@ -1,0 +1,5 @@
+"""Moved."""
+
+from fastss.models.families.published.sbrana import Sbrana
+
+__all__ = ["Sbrana"]
