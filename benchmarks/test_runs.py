@@ -10,11 +10,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from fastss.kernels.damped import damped_loss
 
 import fastss
 from benchmarks.processes import output_and_peak
 from benchmarks.test_kernels import Z, candidates, passes
-from fastss.kernels.damped import damped_loss
 from fastss.kernels.optimise.loss import address_of
 from fastss.panel import Panel, Task
 

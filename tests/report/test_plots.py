@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fastss.api.result import Result
-from fastss.report import style
+from fastss.report.plots import style
 from tests.scoring.made_up import contest, noisy, result_of, run_of
 
 KINDS = ["horizon", "ranks", "time", "coverage", "worst"]

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from fastss.report import style
+from fastss.report.plots import style
 from fastss.report.terminal import HEADINGS
 from fastss.results import Contest, Run
 from fastss.scoring.metrics import per_series

@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fastss.errors import InputError, one_of
-from fastss.report import style
 from fastss.report.findings import ALPHA, LEVEL, p_phrase
+from fastss.report.plots import style
+from fastss.report.plots.worst import worst
 from fastss.report.terminal import HEADINGS
-from fastss.report.worst import worst
 from fastss.results import Run
 from fastss.scoring import tables
 from fastss.scoring.ranks import ranking
