@@ -45,7 +45,7 @@ def tasks_of(
                 continue
         dataset = rejoined(source, with_test=True) if isinstance(source, Task) else source
         steps, m, said = settle(dataset, horizon, season_length)
-        tasks.append(hold_out(dataset, steps, m, windows, step))
+        tasks.append(hold_out(dataset.with_horizon(horizon), steps, m, windows, step))
         notes += said
     names = [task.name for task in tasks]
     if twice := next(

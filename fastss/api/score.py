@@ -83,11 +83,11 @@ def _targets(
         return [Target(t, pd.Index(c.ravel())) for t, c in zip(tasks, counted, strict=True)], notes
     if len(sources) > 1:
         raise InputError("score takes one file of data, or competitions' data sets by name")
-    dataset = dataset_of(sources[0], data_dir, reading)
+    dataset = dataset_of(sources[0], data_dir, reading).with_horizon(horizon)
     horizon, season_length, notes = settle(dataset, horizon, season_length)
     task = hold_out(dataset, horizon, season_length, None, None)
     rows, steps = np.indices(task.test.shape).reshape(2, -1)
-    times = dataset.timeline.stamps(rows, dataset.panel.lengths[rows] - horizon + steps)
+    times = dataset.timeline.stamps(rows, dataset.last_origins(horizon)[rows] + steps)
     return [Target(task, times)], notes
 
 

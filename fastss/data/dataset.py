@@ -1,6 +1,6 @@
 """A user's own series, with what their table said about time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 from fastss.panel import Ints, Panel
@@ -22,3 +22,14 @@ class Dataset:
     season_length: int | None = None  # inferred from the dates, or stated by the file
     horizon: int | None = None  # stated by the file
     notes: tuple[str, ...] = ()  # what was inferred, to be told to the user
+    horizons: Ints | None = None  # of each series, where they differ; `horizon` is the longest
+    ends: Ints | None = None  # each series' length without the blanks that only fill up its table
+
+    def with_horizon(self, horizon: int | None) -> "Dataset":
+        """A horizon that the user gives holds for all series, whatever their own."""
+        return self if horizon is None else replace(self, horizons=None)
+
+    def last_origins(self, horizon: int) -> Ints:
+        """How many values of each series come before its last test window. It may be negative."""
+        ends = self.panel.lengths if self.ends is None else self.ends
+        return ends - (horizon if self.horizons is None else self.horizons)

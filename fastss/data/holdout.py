@@ -13,21 +13,25 @@ def hold_out(
     """The last origin lies `horizon` before each series' end, and each earlier one `step` before.
 
     Each origin gets its own copy of the values up to it, so nothing later can reach a model.
+    Where series have horizons of their own, the test values past a shorter one are NaN.
     """
     panel, count = data.panel, windows or 1
     rows = np.repeat(np.arange(len(panel)), count)
-    back = horizon + (step or horizon) * np.arange(count)[::-1]
-    origins = panel.lengths[rows] - np.tile(back, len(panel))
+    horizons = np.full(len(rows), horizon) if data.horizons is None else data.horizons[rows]
+    later_origins = np.tile(np.arange(count)[::-1], len(panel))
+    origins = data.last_origins(horizon)[rows] - (step or horizons) * later_origins
     train = panel.take(rows, stop=np.maximum(origins, 0)).trimmed()
     if not train.lengths[::count].any():
         raise InputError(
-            f"holding out {back[0]} values leaves nothing to fit, as the longest series has "
-            f"{panel.lengths.max()}: lower the horizon" + (" or the windows" if count > 1 else "")
+            f"holding out {horizon + (step or horizon) * (count - 1)} values leaves nothing to "
+            f"fit, as the longest series has {panel.lengths.max()}: lower the horizon"
+            + (" or the windows" if count > 1 else "")
         )
     cutoffs = data.timeline.stamps(rows, origins - 1) if windows else None
-    return Task(
-        data.name, train, panel.window(rows, origins, horizon), season_length, count, cutoffs
-    )
+    test = panel.window(rows, origins, horizon)
+    if data.horizons is not None:
+        test[np.arange(horizon) >= horizons[:, None]] = np.nan
+    return Task(data.name, train, test, season_length, count, cutoffs)
 
 
 class _Counted:

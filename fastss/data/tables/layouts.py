@@ -1,6 +1,7 @@
 """From a table to its series, in each of the three layouts."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 from unicodedata import normalize
 
@@ -137,7 +138,15 @@ def _aligned(
     offsets = np.arange(len(ids) + 1) * len(times)
     times, values = np.tile(times[order], len(ids)), values[:, order].ravel()
     seen = Observations(table.name, ids, offsets, times, stamps, values)
-    return dated(seen, options.frequency, table.notes)
+    dataset = dated(seen, options.frequency, table.notes)
+    return replace(dataset, ends=_own_ends(dataset.panel)) if len(ids) > 1 else dataset
+
+
+def _own_ends(panel: Panel) -> Ints:
+    """Each series' length up to its last observation."""
+    present = np.append(-1, np.flatnonzero(~np.isnan(panel.values)))
+    last = present[np.searchsorted(present, panel.offsets[1:]) - 1]
+    return np.maximum(last + 1 - panel.offsets[:-1], 0)
 
 
 def _padded(table: Table, ids: list[Any], values: Floats, options: ReadOptions) -> Dataset:

@@ -54,7 +54,7 @@ def from_records(records: Records, frequency: str | None) -> Dataset:
             calendar = next(calendar for calendar in known if calendar.unit == named.unit)
             grid = Grid(calendar, named.step, *calendar.split(records.starts), records.starts[:0])
             dataset = replace(dataset, timeline=grid)
-    return replace(dataset, horizon=records.horizon, notes=tuple(notes))
+    return replace(dataset, horizon=records.horizon, horizons=records.horizons, notes=tuple(notes))
 
 
 @dataclass(frozen=True, eq=False)
