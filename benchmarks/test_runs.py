@@ -10,12 +10,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from fastss.kernels.damped import damped_loss
 
 import fastss
 from benchmarks.processes import output_and_peak
 from benchmarks.test_kernels import Z, candidates, passes
 from fastss.kernels.optimise.loss import address_of
+from fastss.kernels.smoothing.damped import damped_loss
 from fastss.panel import Panel, Task
 
 RUN = "-m", "fastss", "run"

@@ -41,17 +41,17 @@ BUILTIN = {
     "dotm": Entry("dynamic optimised Theta", "dotm.Dotm", {}, _AUTO),
     "auto": Entry("our best forecast: a combination", "auto.model.Auto"),
 
-    "sbrana-ar-ssoe": Entry("Sbrana (2020): AR, one error", "sbrana.Sbrana", {"kind": "ar-ssoe"}, _NONE),
-    "sbrana-ar-kf": Entry("Sbrana (2020): AR, Kalman", "sbrana.Sbrana", {"kind": "ar-kf"}, _NONE),
-    "sbrana-theta-ssoe": Entry("Sbrana (2020): Theta, one error", "sbrana.Sbrana", {"kind": "theta-ssoe"}, _NONE),
-    "sbrana-theta-kf": Entry("Sbrana (2020): Theta, Kalman", "sbrana.Sbrana", {"kind": "theta-kf"}, _NONE),
-    "sbrana-damped": Entry("Sbrana (2020): damped trend", "sbrana.Sbrana", {"kind": "damped"}, _NONE | {"seed": 0}),
+    "sbrana-ar-ssoe": Entry("Sbrana (2020): AR, one error", "published.sbrana.Sbrana", {"kind": "ar-ssoe"}, _NONE),
+    "sbrana-ar-kf": Entry("Sbrana (2020): AR, Kalman", "published.sbrana.Sbrana", {"kind": "ar-kf"}, _NONE),
+    "sbrana-theta-ssoe": Entry("Sbrana (2020): Theta, one error", "published.sbrana.Sbrana", {"kind": "theta-ssoe"}, _NONE),
+    "sbrana-theta-kf": Entry("Sbrana (2020): Theta, Kalman", "published.sbrana.Sbrana", {"kind": "theta-kf"}, _NONE),
+    "sbrana-damped": Entry("Sbrana (2020): damped trend", "published.sbrana.Sbrana", {"kind": "damped"}, _NONE | {"seed": 0}),
 
-    "m4-ses": Entry("M4 benchmark: SES", "m4.benchmark", {"kind": "ses"}),
-    "m4-holt": Entry("M4 benchmark: Holt", "m4.benchmark", {"kind": "holt"}),
-    "m4-damped": Entry("M4 benchmark: damped trend", "m4.benchmark", {"kind": "damped"}),
-    "m4-theta": Entry("M4 benchmark: Theta", "m4.benchmark", {"kind": "theta"}),
-    "m4-comb": Entry("M4 benchmark: mean of SES, Holt, damped", "m4.benchmark", {"kind": "comb"}),
+    "m4-ses": Entry("M4 benchmark: SES", "published.m4.benchmark", {"kind": "ses"}),
+    "m4-holt": Entry("M4 benchmark: Holt", "published.m4.benchmark", {"kind": "holt"}),
+    "m4-damped": Entry("M4 benchmark: damped trend", "published.m4.benchmark", {"kind": "damped"}),
+    "m4-theta": Entry("M4 benchmark: Theta", "published.m4.benchmark", {"kind": "theta"}),
+    "m4-comb": Entry("M4 benchmark: mean of SES, Holt, damped", "published.m4.benchmark", {"kind": "comb"}),
 }
 # fmt: on
 

@@ -1,6 +1,6 @@
 """What `auto` knows of a panel: its cycles, its members' forecasts, and each series' traits."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -8,12 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastss.kernels.cycle import find_cycle
-from fastss.kernels.one_state import NO_DRIFT, filter_one_state
-from fastss.models.base import Model, Prediction, Request
-from fastss.models.estimated import Outputs
+from fastss.models.base import Model, Request
 from fastss.models.families.damped import Damped
 from fastss.models.families.dotm import Dotm
-from fastss.models.families.one_state import OneState
+from fastss.models.families.one_state import FixedLevel, OneState
 from fastss.panel import Floats, Mask, Panel
 from fastss.quantiles import tails
 
@@ -24,25 +22,10 @@ _ROUNDING = 1e-14  # changes this small, in a series that peaks at 1, are no cha
 _FARTHEST, _LONGEST = 48, 1000  # steps and lengths beyond these count as these
 
 
-@dataclass(frozen=True)
-class _SlowLevel(Model):
-    """Simple exponential smoothing with a gain of 0.2."""
-
-    def _predict(self, panel: Panel, request: Request) -> Prediction:
-        out, estimates = Outputs(panel, request, paths=3), np.empty((3, len(panel)))
-        ones = np.ones(len(panel))
-        filter_one_state(
-            panel.values, panel.offsets, False, NO_DRIFT, 0.2 * ones, ones,
-            out.mean, out.variance, estimates, out.paths,
-        )  # fmt: skip
-        loss = estimates[1] / (panel.observed - 1)
-        return Prediction(out.mean, facts={"loss": loss}, paths={"fitted": out.paths[0]})
-
-
 MEMBERS: dict[str, Model] = {
     "theta": OneState(kalman=True, drift="free"),
     "ar": OneState(kalman=True, drift="free", autoregressive=True),
-    "level": _SlowLevel(),
+    "level": FixedLevel(0.2),
     "dotm": Dotm(),
     "damped": Damped(),
 }
