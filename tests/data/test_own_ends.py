@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-import fastss
 from fastss.api.inputs import tasks_of
+from fastss.api.score import score
 from tests.data.reading import saved
 
 WIDE = "t,a,b\n1,1,10\n2,2,20\n3,3,30\n4,4,\n5,5,\n"
@@ -22,7 +22,7 @@ def test_each_column_of_a_wide_table_is_cut_at_its_own_end(tmp_path):
 
 def test_outside_forecasts_are_matched_at_each_series_own_times(tmp_path):
     mine = pd.DataFrame({"unique_id": ["a", "b"], "ds": [5, 3], "mine": [5.0, 30.0]})
-    assert fastss.score(saved(tmp_path, WIDE), mine, horizon=1).summary()["smape"].tolist() == [0]
+    assert score(saved(tmp_path, WIDE), mine, horizon=1).summary()["smape"].tolist() == [0]
 
 
 def test_a_horizon_for_each_series_unless_one_is_given(tmp_path):
