@@ -21,9 +21,9 @@ _ROWS = []
 def data_dir():
     folder = Path(__file__).parents[2] / "shared" / "data"
     if not folder.is_dir():
-        from fastss.data.competitions.catalogue import m4_folder
+        from fastss.data.competitions.catalogue import folder_of
 
-        folder = m4_folder().parent
+        folder = folder_of("m4").parent
     if not list(folder.glob("m4/Quarterly-train*")):
         pytest.skip("needs the M4 files: run `fastss fetch m4`")
     return folder

@@ -70,22 +70,11 @@ def _check_ids(placed: list[tuple[Sheet, list[Ints]]], targets: list[Target]) ->
         strangers |= set(sheet.ids[homes == 0].unique())
     if not strangers:
         return []
-    if extra := sorted(strangers - _rest_of_competition(names)):
+    if extra := sorted(strangers - catalogue.ids_of_other_parts(names)):
         raise InputError(
             f"series {_some(extra)} is not in {' or '.join(names)}: correct the id, or delete it"
         )
     return [f"passed over: {len(strangers):,} series of the competition's other frequencies"]
-
-
-def _rest_of_competition(names: list[str]) -> set[str]:
-    competitions = {name.split("-")[0] for name in names if name in catalogue.CATALOGUE}
-    ids: set[str] = set()
-    for name in {name for whole in competitions for name in catalogue.expand(whole)} - set(names):
-        if name.startswith("m4-"):  # Y1, Y2, ...: the files need not be on disk
-            ids |= {f"{name[3].upper()}{i + 1}" for i in range(catalogue.CATALOGUE[name].series)}
-        else:
-            ids |= set(catalogue.load_all([name])[0].train.ids)
-    return ids
 
 
 def _cells(sheet: Sheet, rows: Ints, target: Target) -> Ints:

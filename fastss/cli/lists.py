@@ -23,11 +23,13 @@ def models() -> None:
 
 def datasets(data_dir: flag.DataDir = None) -> None:
     """List the competition data sets, and which are on disk."""
-    from fastss.data.competitions.catalogue import CATALOGUE, available, m4_folder
+    from fastss.data.competitions.catalogue import CATALOGUE, COMPETITIONS, available, folder_of
 
-    print(f"{'data set':<19}{'series':>7}{'horizon':>9}{'season':>8}  status")
+    width = max(map(len, CATALOGUE))
+    print(f"{'data set':<{width}}{'series':>8}{'horizon':>9}{'season':>8}  status")
     for name, entry in CATALOGUE.items():
-        status = "ready" if available(name, data_dir) else "needs `fastss fetch m4`"
-        print(f"{name:<19}{entry.series:>7}{entry.horizon:>9}{entry.season_length:>8}  {status}")
-    print("\nm1, m3, m4 and tourism name all their frequencies at once.")
-    print(f"M4 files are looked for in {m4_folder(data_dir)}")
+        sizes = f"{entry.series:>8}{entry.horizon:>9}{entry.season_length:>8}"
+        print(f"{name:<{width}}{sizes}  {'ready' if available(name, data_dir) else 'not fetched'}")
+    print(f"\n{', '.join(COMPETITIONS)}: each names all its data sets at once.")
+    print("`fastss fetch NAME` downloads a data set. Files are looked for in")
+    print(f"  {folder_of('m4', data_dir)}\n  {folder_of('monash', data_dir)}")

@@ -8,8 +8,8 @@ from fastss.data.competitions.catalogue import (
     Folder,
     available,
     expand,
+    folder_of,
     load_all,
-    m4_folder,
 )
 from fastss.errors import InputError
 from fastss.models.builtin import CORE
@@ -64,8 +64,8 @@ def m4(data_dir: Folder = None, n_jobs: int = -1) -> Reproduction:
     for task in tasks:
         if len(task.train) != CATALOGUE[task.name].series:
             raise InputError(
-                f"{task.name} has {len(task.train):,} series in {m4_folder(data_dir)}, not "
-                f"{CATALOGUE[task.name].series:,}: run `fastss fetch m4` for whole files"
+                f"{task.name} has {len(task.train):,} series in {folder_of('m4', data_dir)}, "
+                f"not {CATALOGUE[task.name].series:,}: run `fastss fetch m4` for whole files"
             )
     result = compete(tasks, list(M4_BENCHMARKS.values()), level=95, n_jobs=n_jobs)
     ours = official_scores(result._run, "m4")

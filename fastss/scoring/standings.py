@@ -1,28 +1,34 @@
-"""Where each model would have ranked among the entrants of M3 or M4."""
+"""A run beside published results: its places in M3, M4 and the Monash archive, and GIFT-Eval."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from fastss.data.competitions.catalogue import CATALOGUE, Listing, expand
+from fastss.data.competitions.catalogue import CATALOGUE, competition_of, expand
 from fastss.results import Run, Truth
 from fastss.scoring import tables
-from fastss.scoring.published import entrants
+from fastss.scoring.published import entrants, published
 
+# What each competition ranks its parts by. M3's total is ranked by `smape_pooled`.
+_MEASURES = {"m3": ["smape"], "m4": ["owa", "msis"], "monash": ["mase"]}
 _COLUMNS = ["dataset", "model", "measure", "value", "rank", "entrants", "best"]
+_DECILES = tuple(tenths / 10 for tenths in range(1, 10))
 
 
 def standings(run: Run) -> pd.DataFrame:
-    """Each competition ranks by its own measure. A whole one also has a total, under its name."""
+    """Each model's place among the entrants. A whole M3 or M4 also has a total, under its name."""
     rows = []
-    for competition in "m3", "m4":
+    for competition, measures in _MEASURES.items():
         if (ours := official_scores(run, competition)).empty:
             continue
         field = entrants(competition)
+        measures = [measure for measure in measures if measure in ours]
         for name, scores in ours.groupby("dataset", sort=False):
-            for measure in _measures(name, run.level):
+            for measure in ["smape_pooled"] if name == "m3" else measures:
                 rivals = field.loc[field["dataset"] == name, measure].dropna().to_numpy()
+                if not rivals.size:  # the Monash archive has no total
+                    continue
                 rows += [
                     (name, label, measure, value, place(value, rivals), len(rivals), rivals.min())
                     for label, value in zip(scores["model"], scores[measure], strict=True)
@@ -36,19 +42,56 @@ def place(value: float, rivals: np.ndarray) -> int:
     return 1 + int((rivals < round(value, 3)).sum())
 
 
+def beside_gift_eval(run: Run) -> pd.DataFrame:
+    """The run's models among GIFT-Eval's on each part of M4, with the lowest MASE first.
+
+    The columns are dataset, model, source ("this run" or "GIFT-Eval"), smape, mase, wql (if the run
+    has the nine deciles) and saw_test_data, which GIFT-Eval reports of some pretrained models.
+    """
+    ours = official_scores(run, "m4")
+    measures = ["smape", "mase"] + ["wql"] * (run.quantiles == _DECILES and "wql" in ours)
+    columns = ["dataset", "model", "source", *measures, "saw_test_data"]
+    if ours.empty:
+        return pd.DataFrame(columns=columns)
+    ours = ours.assign(source="this run", saw_test_data=False)
+    theirs = _gift_eval().assign(source="GIFT-Eval")
+    both = pd.concat([ours[columns], theirs[columns]])
+    shared = ours["dataset"][ours["dataset"].isin(theirs["dataset"])].unique()
+    both = both.sort_values("mase", kind="stable").set_index("dataset")
+    return both.loc[shared].reset_index()
+
+
+def _gift_eval() -> pd.DataFrame:
+    """Its scores on those parts of M4 where its `naive` has the organisers' MASE and sMAPE.
+
+    That leaves out the yearly series, which it has cut differently.
+    """
+    table = published("gift_eval").rename(columns={"method": "model"})
+    theirs = table[table["model"] == "naive"].set_index("dataset")[["smape", "mase"]]
+    official = entrants("m4").query("method == 'Naive'").set_index("dataset")
+    same = (theirs - official.loc[theirs.index, theirs.columns]).abs().max(axis=1) <= 0.0005
+    table["saw_test_data"] = table["saw_test_data"] == "yes"
+    return table[table["dataset"].map(same)]
+
+
 def official_scores(run: Run, competition: str) -> pd.DataFrame:
     """The summary of the data sets that were run as this competition set them.
 
     `smape_pooled` gives each forecast the same weight, as the M3 paper does, and not each series.
+    `msis` and `coverage` are those at 95%, M4's level, and are absent if the run lacks it.
     """
-    names = expand(competition)
-    contests = [c for c in run.contests if c.truth.name in names and _is_official(c.truth)]
-    if not contests:
+    contests = [
+        contest
+        for contest in run.contests
+        if competition_of(contest.truth.name) == competition and _is_official(contest.truth)
+    ]
+    if run.sampled or not contests:
         return pd.DataFrame()
-    table = tables.summary(replace(run, contests=contests))
+    levels = tuple(level for level in run.levels if level == 95)
+    table = tables.summary(replace(run, contests=contests, levels=levels))
     table["smape_pooled"] = table["smape"]
     total = table["dataset"] == tables.TOTAL
-    if len(contests) < len(names):
+    if len(contests) < len(expand(competition)):
         return table[~total]
     parts = table.loc[~total, "smape"].to_numpy().reshape(len(contests), -1)
     weights = [contest.truth.actual.size for contest in contests]
@@ -58,11 +101,10 @@ def official_scores(run: Run, competition: str) -> pd.DataFrame:
 
 
 def _is_official(truth: Truth) -> bool:
-    found = Listing(len(truth.ids), truth.actual.shape[1], truth.season_length)
-    return truth.cutoffs is None and found == CATALOGUE[truth.name]
-
-
-def _measures(name: str, level: float | None) -> list[str]:
-    if name.startswith("m3"):
-        return ["smape_pooled" if name == "m3" else "smape"]
-    return ["owa", "msis"] if level == 95 else ["owa"]
+    listing = CATALOGUE.get(truth.name)
+    return (
+        listing is not None
+        and truth.cutoffs is None
+        and truth.actual.shape == (listing.series, listing.horizon)
+        and (truth.season_length, truth.rounded) == (listing.season_length, listing.rounded)
+    )

@@ -16,10 +16,9 @@ import numpy as np
 import xxhash
 from platformdirs import user_cache_path
 
+from fastss.data.competitions.listing import Parts
 from fastss.panel import Floats, Panel
 from fastss.version import __version__
-
-Parts = tuple[Panel, Floats]  # the training parts, and the matrix of test values
 
 _FORMAT = 1  # raise it when the layout of an entry changes, or the numbers that a parser gives
 _KEPT = 3  # entries for each data set; older ones are deleted

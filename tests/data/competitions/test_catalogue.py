@@ -1,10 +1,11 @@
 import gzip
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import fastss
-from fastss.data.competitions.catalogue import CATALOGUE
+from fastss.data.competitions.catalogue import CATALOGUE, categories
 
 
 @pytest.mark.parametrize("competition", ["m1", "m3", "tourism"])
@@ -46,3 +47,18 @@ def test_m4_files_are_found_by_environment_and_joined_by_id(m4, monkeypatch):
 def test_m4_files_that_disagree_are_refused(m4, rows, message):
     with pytest.raises(ValueError, match=message):
         fastss.load("m4-yearly", m4(*rows))
+
+
+def test_m4s_categories_are_the_organisers(shared):
+    info = pd.read_csv(shared / "data" / "m4" / "M4-info.csv.xz")
+    assert len(info) == 100_000
+    for frequency, rows in info.groupby("SP"):
+        assert categories(f"m4-{frequency.lower()}", rows["M4id"]) == rows["category"].tolist()
+
+
+def test_only_official_m4_series_have_a_category():
+    assert categories("m4-weekly", ["W13", "W12"]) == ["Macro", "Other"]
+    with pytest.raises(ValueError, match="only M4 has them"):
+        categories("m3-yearly", ["N0001"])
+    with pytest.raises(ValueError, match="'W360' is not one of the official"):
+        categories("m4-weekly", ["W360"])
