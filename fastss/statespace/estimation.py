@@ -4,18 +4,15 @@ import logging
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Generic
 
 import numpy as np
 
 from fastss.errors import InputError, one_of
 from fastss.panel import Floats
 from fastss.statespace import inputs
-from fastss.statespace.likelihood import Likelihood
+from fastss.statespace.likelihood import Likelihood, System
 from fastss.statespace.search import Search
-
-if TYPE_CHECKING:
-    from fastss.statespace.system import StateSpace
 
 Bounds = Mapping[str, tuple[float | None, float | None]]
 
@@ -23,8 +20,12 @@ _log = logging.getLogger("fastss")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimate:
-    """`cov` is the inverse of the observed information, in the order of `params`.
+class Estimate(Generic[System]):
+    """The result of maximum likelihood.
+
+    `params` and `std_errors` are by name, and `system` is the StateSpace built from `params`.
+    `cov` is the inverse of the observed information, in the order of `params`. `converged` and
+    `message` say how the search ended, and `evaluations` counts the likelihoods that it took.
 
     A parameter on a bound has no standard error, and those of the others take it as fixed.
     """
@@ -33,7 +34,7 @@ class Estimate:
     std_errors: dict[str, float]
     cov: Floats
     loglik: float
-    system: "StateSpace"
+    system: System
     converged: bool
     message: str
     evaluations: int
@@ -48,7 +49,10 @@ class Estimate:
         return "\n".join([head, *rows, f"log-likelihood {self.loglik:.4f}: {self.message}"])
 
 
-def maximise(likelihood: Likelihood, start: Mapping[str, float], bounds: Bounds) -> Estimate:
+def maximise(
+    likelihood: Likelihood[System], start: Mapping[str, float], bounds: Bounds
+) -> Estimate[System]:
+    """Climb from `start` to the highest likelihood within `bounds`, and warn if that fails."""
     search = Search(likelihood, *_box(start, bounds))
     if search.loglik == -math.inf:
         cause = likelihood.refusal or "y is impossible without noise: start the variances above 0"

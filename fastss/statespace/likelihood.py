@@ -5,7 +5,7 @@ import logging
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,16 +17,23 @@ from fastss.statespace import inputs
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from fastss.statespace.system import StateSpace
-
 _log = logging.getLogger("fastss")
 
 
-class Likelihood:
+class _Filters(Protocol):
+    """What a likelihood needs of a StateSpace."""
+
+    def _run(self, y: Floats, predictions: Floats) -> float: ...
+
+
+System = TypeVar("System", bound=_Filters)
+
+
+class Likelihood(Generic[System]):
     """Maps a point to its log-likelihood, which is -inf where it makes no valid system."""
 
     def __init__(
-        self, build: Callable[..., "StateSpace"], y: ArrayLike, named: Mapping[str, Any], role: str
+        self, build: Callable[..., System], y: ArrayLike, named: Mapping[str, Any], role: str
     ) -> None:
         if not isinstance(named, Mapping) or not named:
             raise InputError(f"{role} must be a dict with an entry for each parameter's name")
@@ -37,7 +44,7 @@ class Likelihood:
         self.evaluations = 0
         self.refusal = ""
 
-    def system(self, point: Sequence[float]) -> "StateSpace":
+    def system(self, point: Sequence[float]) -> System:
         try:
             system = self.build(**dict(zip(self.names, point, strict=True)))
         except TypeError as error:
@@ -59,25 +66,33 @@ class Likelihood:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """`loglik` has one axis for each entry of `axes`, in their order."""
+    """Log-likelihoods over a grid of parameters.
+
+    `axes` maps each parameter's name to its values. `loglik` has one axis for each, in that
+    order, and is -inf where the parameters make no valid system.
+    """
 
     axes: dict[str, Floats]
     loglik: Floats
 
     @property
     def best(self) -> dict[str, float]:
-        """The grid point with the highest likelihood: a good start for `estimate`."""
+        """The parameters, by name, with the highest likelihood: a good start for `estimate`."""
         place = np.unravel_index(self.loglik.argmax(), self.loglik.shape)
         return {name: float(self.axes[name][i]) for name, i in zip(self.axes, place, strict=True)}
 
     def plot(self) -> "Figure":
-        """Contours over two parameters, or a curve over one. Single values do not count."""
+        """A matplotlib figure: contours over two parameters, or a curve over one.
+
+        Any other parameter must have a single value.
+        """
         from fastss.statespace.plots import contour
 
-        return contour(self)
+        return contour(self.axes, self.loglik, self.best)
 
 
-def over_grid(likelihood: Likelihood, axes: Mapping[str, ArrayLike]) -> Grid:
+def over_grid(likelihood: Likelihood[Any], axes: Mapping[str, ArrayLike]) -> Grid:
+    """Evaluate the likelihood at every combination of the values in `axes`."""
     values = {name: np.atleast_1d(inputs.real(f"axes[{name!r}]", axes[name])) for name in axes}
     for name, axis in values.items():
         if axis.ndim != 1 or not axis.size or not np.isfinite(axis).all():

@@ -6,52 +6,32 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from fastss.errors import InputError, percentage, whole_number
+from fastss.errors import InputError
 from fastss.panel import Floats
-from fastss.statespace.likelihood import Grid
-from fastss.statespace.results import Filtered, Forecast, Smoothed, band
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _ORANGE, _BLUE, _GREEN, _VERMILION = "#E69F00", "#0072B2", "#009E73", "#D55E00"
+_COLOURS = {"filtered": _ORANGE, "smoothed": _BLUE, "forecast": _GREEN}
 _REGIONS = 99.9, 99, 95, 80, 50
 
 
-def bands(
-    run: Filtered, forecast: Forecast | None, state: int | None, level: float | None
-) -> Figure:
-    n, m = run.filtered.shape
-    if not isinstance(forecast, Forecast | None):
-        raise InputError("forecast must be what system.forecast(run, horizon) returned")
-    if state is not None and whole_number("state", state, least=0) >= m:
-        raise InputError(f"state counts from 0, so it must be below {m}, not {state}")
+def bands(y: Floats | None, curves: dict[str, tuple[Floats, ...]], title: str) -> Figure:
+    """The data, if given, and each named curve: its times, means, and lower and upper bounds."""
     figure, (axes,) = _figure()
-    time = np.arange(1, n + 1)
-    share = percentage((forecast.level if forecast else 95) if level is None else level)
-    weights = run._design if state is None else np.eye(m)[[state]]
-
-    def draw(time: Floats, moments: tuple[Floats, Floats], label: str, colour: str) -> None:
-        mean, var = (np.where(np.isfinite(moments[1]), part, np.nan) for part in moments)
-        axes.fill_between(time, *band(mean, var, share), color=colour, alpha=0.22, linewidth=0)
+    if y is not None:
+        time = np.arange(1, len(y) + 1)
+        axes.plot(time, y, ".", color="black", markersize=3.5, label="data", zorder=3)
+    for label, (time, mean, lo, hi) in curves.items():
+        axes.fill_between(time, lo, hi, color=_COLOURS[label], alpha=0.22, linewidth=0)
         marker = "_" if len(time) == 1 else ""
-        axes.plot(time, mean, color=colour, label=label, linewidth=1.4, marker=marker)
-
-    if state is None:
-        axes.plot(time, run.y, ".", color="black", markersize=3.5, label="data", zorder=3)
-    draw(time, _combined(weights, run.filtered, run.filtered_cov), "filtered", _ORANGE)
-    if isinstance(run, Smoothed):
-        draw(time, _combined(weights, run.smoothed, run.smoothed_cov), "smoothed", _BLUE)
-    if forecast is not None:
-        ahead = forecast.mean, forecast.var
-        if state is not None:
-            ahead = _combined(weights, forecast.states, forecast.states_cov)
-        draw(n + np.arange(1, len(forecast.mean) + 1), ahead, "forecast", _GREEN)
-    subject = "y" if state is None else f"state {state}"
-    axes.set(xlabel="time", ylabel=f"{subject}, with {share:g}% bands")
+        axes.plot(time, mean, color=_COLOURS[label], label=label, linewidth=1.4, marker=marker)
+    axes.set(xlabel="time", ylabel=title)
     figure.legend(loc="outside upper center", ncols=4, frameon=False)
     return figure
 
 
 def residuals(values: Floats) -> Figure:
+    """Standardised residuals over time, and against the normal quantiles."""
     figure, (by_time, by_rank) = _figure(2, 1)
     normal = NormalDist()
     limit = normal.inv_cdf(0.975)
@@ -67,8 +47,9 @@ def residuals(values: Floats) -> Figure:
     return figure
 
 
-def contour(grid: Grid) -> Figure:
-    varied = {name: axis for name, axis in grid.axes.items() if axis.size > 1}
+def contour(grid: dict[str, Floats], heights: Floats, peak: dict[str, float]) -> Figure:
+    """The log-likelihoods `heights` over the axes in `grid`, with a cross at their peak."""
+    varied = {name: axis for name, axis in grid.items() if axis.size > 1}
     if len(varied) not in (1, 2):
         raise InputError(
             f"a plot takes one or two varying parameters, not {len(varied)}: "
@@ -77,8 +58,8 @@ def contour(grid: Grid) -> Figure:
     figure, (axes,) = _figure()
     orders = [axis.argsort() for axis in varied.values()]
     values = [axis[order] for axis, order in zip(varied.values(), orders, strict=True)]
-    loglik = np.ma.masked_invalid(grid.loglik.squeeze()[np.ix_(*orders)])
-    names, best = list(varied), [grid.best[name] for name in varied]
+    loglik = np.ma.masked_invalid(heights.squeeze()[np.ix_(*orders)])
+    names, best = list(varied), [peak[name] for name in varied]
     if len(varied) == 1:
         axes.plot(values[0], loglik, color=_BLUE)
         names, best = [*names, "log-likelihood"], [*best, loglik.max()]
@@ -104,14 +85,6 @@ def _figure(*widths: int) -> tuple[Figure, Any]:
     for axes in row[0]:
         axes.spines[["top", "right"]].set_visible(False)
     return figure, row[0]
-
-
-def _combined(weights: Floats, mean: Floats, cov: Floats) -> tuple[Floats, Floats]:
-    """The moments of weights · θ. An unknown state with no weight does no harm."""
-    pairs = weights[:, :, None] * weights[:, None, :]
-    with np.errstate(invalid="ignore"):
-        var = np.where(pairs == 0, 0, pairs * cov).sum((1, 2))
-    return (weights * mean).sum(1), np.maximum(var, 0)
 
 
 def _scale(axis: Floats) -> str:

@@ -8,6 +8,7 @@ with it takes few steps and measures each parameter in its own standard errors, 
 
 import itertools
 import math
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,7 @@ _NO_PEAK = "the likelihood has no peak here: the data may not identify a paramet
 
 
 class Search:
-    def __init__(self, likelihood: Likelihood, x: Floats, low: Floats, high: Floats) -> None:
+    def __init__(self, likelihood: Likelihood[Any], x: Floats, low: Floats, high: Floats) -> None:
         self.likelihood, self.x, self.low, self.high = likelihood, x, low, high
         self.bounds = list(zip(low.tolist(), high.tolist(), strict=True))
         self.typical = [abs(value) or 1.0 for value in x.tolist()]

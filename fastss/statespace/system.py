@@ -63,15 +63,22 @@ class StateSpace:
         return f"StateSpace(states={len(self._prior)}{varying and ', varying: '}{varying})"
 
     def loglik(self, y: ArrayLike) -> float:
-        """The log-likelihood alone, in constant memory."""
+        """The log-likelihood of the series y, as one number. It takes constant memory."""
         return self._run(inputs.series(y))
 
     def filter(self, y: ArrayLike) -> Filtered:
-        """Each state given the values up to its time."""
+        """Run the Kalman filter over the series y.
+
+        Returns a `Filtered`: the one-step forecasts, each state given the values up to its time,
+        and the log-likelihood.
+        """
         return self._filter(inputs.series(y))
 
     def smooth(self, y: ArrayLike) -> Smoothed:
-        """Each state given the whole series, and all that `filter` gives."""
+        """Run the filter and the smoother over the series y.
+
+        Returns a `Smoothed`: each state given the whole series, and all that `filter` gives.
+        """
         values, m = inputs.series(y), len(self._prior)
         history = np.empty((len(values) + 1, m, 2 * m + 1))
         run = self._filter(values, history=history)
@@ -83,10 +90,10 @@ class StateSpace:
         return Smoothed(**vars(run), smoothed=mean, smoothed_cov=cov)
 
     def update(self, state: State | Filtered | None, value: float) -> State:
-        """The state after one more value, at a cost that does not grow with the series.
+        """Take in one more value, and return the new `State`. The cost does not grow with time.
 
         `state` is that of the last update, a filtered or smoothed run, or None to begin. It may
-        come from another system with as many states: so a variance is raised at a break.
+        come from another system with as many states, such as one with more noise at a break.
         """
         if np.ndim(value):
             raise InputError("update takes one value: call it for each, or filter the series")
@@ -95,7 +102,11 @@ class StateSpace:
     def forecast(
         self, past: ArrayLike | State | Filtered, horizon: int, level: float = 95
     ) -> Forecast:
-        """The next values after a series, a run or a state, taking the system as known."""
+        """Forecast `horizon` steps after `past`: a series, a filtered run or a state.
+
+        Returns a `Forecast` with bounds at `level` percent. They take the system as known, so
+        they leave out the error of any estimated parameter.
+        """
         gap, level = np.full(whole_number("horizon", horizon), np.nan), percentage(level)
         state = self._resume(past if isinstance(past, State | Filtered) else self.filter(past))
         run = self._filter(inputs.series(gap), state)
@@ -105,7 +116,11 @@ class StateSpace:
         )
 
     def simulate(self, n: int, seed: int | np.random.Generator | None = None) -> Simulation:
-        """Draw `(y, states)` for n times. A longer draw with the same seed extends a shorter."""
+        """Draw a series of n values, and return it with its states as `(y, states)`.
+
+        `seed` is a whole number or a NumPy generator. A longer draw with the same seed begins
+        with the shorter one. The system needs a prior, since a diffuse start cannot be drawn.
+        """
         n, m = whole_number("n", n), len(self._prior)
         self._cover(n)
         if self._prior[:, m + 1 :].any():
@@ -131,10 +146,12 @@ class StateSpace:
         y: ArrayLike,
         start: Mapping[str, float],
         bounds: Bounds | None = None,
-    ) -> Estimate:
-        """Maximum likelihood for the parameters of `build(**params)`, searched from `start`.
+    ) -> Estimate["StateSpace"]:
+        """Estimate the parameters of `build(**params)` from the series y, by maximum likelihood.
 
-        `bounds` maps names to (lowest, highest), where None leaves that side open.
+        `build` returns a StateSpace. `start` maps each parameter's name to its first guess, and
+        `bounds` maps names to (lowest, highest), where None leaves that side open. Returns an
+        `Estimate`: the parameters, their standard errors, the log-likelihood and the system.
         """
         return maximise(Likelihood(build, y, start, "start"), start, bounds or {})
 
@@ -142,7 +159,10 @@ class StateSpace:
     def likelihood_grid(
         build: Callable[..., "StateSpace"], y: ArrayLike, axes: Mapping[str, ArrayLike]
     ) -> Grid:
-        """The log-likelihood of `build(**params)` at every combination of the values in `axes`."""
+        """The log-likelihood of the series y under `build(**params)`, over a grid.
+
+        `axes` maps each parameter's name to its values. Returns a `Grid` of every combination.
+        """
         return over_grid(Likelihood(build, y, axes, "axes"), axes)
 
     def _start(self, mean: ArrayLike | None, cov: ArrayLike | None) -> Floats:
