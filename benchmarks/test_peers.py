@@ -11,6 +11,7 @@ import pytest
 
 import fastss
 from fastss.models.base import Request
+from fastss.panel import Panel
 
 H, M = 18, 12
 
@@ -60,12 +61,32 @@ def test_against_statsforecast(against, name, peer, settings, faster):
 
 @pytest.mark.parametrize(
     ("name", "peer", "faster"),
-    [("ets", "AutoETS", 30), ("dotm", "DynamicOptimizedTheta", 100), ("auto", "AutoETS", 20)],
+    [("ets", "AutoETS", 30), ("dotm", "DynamicOptimizedTheta", 100), ("auto", "AutoETS", 300)],
 )
 def test_rivals_against_statsforecast(against, name, peer, faster):
     model = getattr(pytest.importorskip("statsforecast.models"), peer)(season_length=M)
     title = f"statsforecast {peer} (1 series in 10)"
     against(name, title, lambda y: model.forecast(y, H)["mean"], faster, every=10, repeat=3)
+
+
+@pytest.mark.parametrize(
+    ("name", "peer", "settings"),
+    [("croston", "CrostonClassic", ()), ("sba", "CrostonSBA", ()), ("tsb", "TSB", (0.1, 0.1))],
+)
+def test_intermittent_against_statsforecast(race, name, peer, settings):
+    """3,000 series of 48 months, in which one month in five has a demand."""
+    twin = getattr(pytest.importorskip("statsforecast.models"), peer)(*settings)
+    rng = np.random.default_rng(0)
+    sales = rng.poisson(3, (3000, 48)) * (rng.random((3000, 48)) < 0.2) * 1.0
+    model, panel = fastss.model(name), Panel.from_series(sales, range(len(sales)))
+    race(
+        f"{name} / statsforecast {peer}",
+        lambda: model.predict(panel, Request(H)).mean,
+        lambda: np.array([twin.forecast(y, H)["mean"] for y in sales]),
+        faster=10,
+        repeat=20,
+        note=lambda ours, theirs: f"they differ by {np.abs(ours - theirs).max():.0e}",
+    )
 
 
 def test_against_statsmodels(against):

@@ -41,6 +41,10 @@ BUILTIN = {
     "dotm": Entry("dynamic optimised Theta", "dotm.Dotm", {}, _AUTO),
     "auto": Entry("our best forecast: a combination", "auto.model.Auto"),
 
+    "croston": Entry("intermittent demand: size over gap", "intermittent.Intermittent", {"kind": "croston"}),
+    "sba": Entry("intermittent demand: Croston, less its bias", "intermittent.Intermittent", {"kind": "sba"}),
+    "tsb": Entry("intermittent demand: size times chance", "intermittent.Intermittent", {"kind": "tsb"}),
+
     "sbrana-ar-ssoe": Entry("Sbrana (2020): AR, one error", "published.sbrana.Sbrana", {"kind": "ar-ssoe"}, _NONE),
     "sbrana-ar-kf": Entry("Sbrana (2020): AR, Kalman", "published.sbrana.Sbrana", {"kind": "ar-kf"}, _NONE),
     "sbrana-theta-ssoe": Entry("Sbrana (2020): Theta, one error", "published.sbrana.Sbrana", {"kind": "theta-ssoe"}, _NONE),

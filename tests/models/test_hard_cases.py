@@ -15,6 +15,7 @@ from tests.series import predict, seasonal, walk, with_gaps
 PUBLISHED = [name for name in BUILTIN if name.startswith(("sbrana-", "m4-"))]
 OURS = [name for name in BUILTIN if name not in PUBLISHED]
 ADJUSTED = [name for name in BUILTIN if BUILTIN[name].options.get("seasonal") == "auto"]
+WITHOUT_SEASON = ["naive", "croston", "sba", "tsb"]
 
 every_model = pytest.mark.parametrize("name", BUILTIN)
 our_models = pytest.mark.parametrize("name", OURS)
@@ -58,7 +59,7 @@ def test_odd_series_get_finite_forecasts_whatever_the_level(name, m):
     assert_array_equal(plain[name][same], bounded[name][same])
 
 
-@our_models
+@pytest.mark.parametrize("name", [name for name in OURS if name != "sba"])  # which takes 5% off
 def test_a_constant_series_stays_constant(name):
     with warnings.catch_warnings(action="error"):
         fit = fastss.fit(ODD["constant"], name, season_length=4)
@@ -165,7 +166,7 @@ def test_leading_gaps_are_trimmed_and_the_others_are_fitted(name):
     assert np.isnan(trimmed.fitted[:3]).all()
 
 
-@pytest.mark.parametrize("name", [name for name in OURS if name != "naive"])
+@pytest.mark.parametrize("name", [name for name in OURS if name not in WITHOUT_SEASON])
 def test_gaps_keep_the_season_in_phase(name):
     y = seasonal(56, 4)
     found = fastss.fit(with_gaps(y[:48], 7, 20, 21, 47), name, 4).forecast(8)
