@@ -37,6 +37,10 @@ def percentage(level: object) -> float:
     return float(level)
 
 
+class FallbackWarning(UserWarning):
+    """Some series were forecast by naive2, or naive, and not by the model that was asked for."""
+
+
 class ModelError(InputError):
     """A model stopped the run. `trace` is the traceback of its own exception, if it raised."""
 

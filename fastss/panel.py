@@ -1,6 +1,6 @@
 """Many series in one array, and the forecasting task that is set on them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -20,6 +20,15 @@ _ROWS = 4096  # at a time, where an index for all would be large
 _PLAIN: Any = ["C_CONTIGUOUS", "WRITEABLE", "ALIGNED", "ENSUREARRAY"]
 
 
+@dataclass(frozen=True, eq=False)
+class Clock:
+    """Position p of a panel's row i has the time `stamps(rows[i], starts[i] + p)`."""
+
+    stamps: Callable[[Ints, Ints], Any]
+    rows: Ints
+    starts: Ints
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Panel:
     """Series i is `values[offsets[i]:offsets[i + 1]]`, named `ids[i]`. NaN is a missing value."""
@@ -27,6 +36,7 @@ class Panel:
     values: Floats
     offsets: Ints
     ids: NDArray[Any]
+    clock: Clock | None = None  # without one, times count from 1
 
     def __post_init__(self) -> None:
         # A read-only or strided array would make Numba compile every kernel a second time.
@@ -34,7 +44,7 @@ class Panel:
         object.__setattr__(self, "offsets", np.require(self.offsets, np.int64, _PLAIN))
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        return Panel, (self.values, self.offsets, self.ids)
+        return Panel, (self.values, self.offsets, self.ids, self.clock)
 
     @classmethod
     def from_lengths(cls, values: ArrayLike, lengths: ArrayLike, ids: Sequence[Any]) -> Self:
@@ -80,10 +90,22 @@ class Panel:
         return self.lengths - np.diff(np.searchsorted(gaps, self.offsets))
 
     def with_values(self, values: Floats) -> "Panel":
-        return Panel(values, self.offsets, self.ids)
+        return Panel(values, self.offsets, self.ids, self.clock)
+
+    def with_times(self, stamps: Callable[[Ints, Ints], Any]) -> "Panel":
+        clock = Clock(stamps, np.arange(len(self)), np.zeros(len(self), np.int64))
+        return Panel(self.values, self.offsets, self.ids, clock)
+
+    def times(self, rows: NDArray[Any], positions: Ints) -> Any:
+        """The times of these positions in these rows, as a pandas Index. They may lie outside."""
+        if self.clock is None:
+            import pandas as pd
+
+            return pd.Index(positions + 1, copy=False)
+        return self.clock.stamps(self.clock.rows[rows], self.clock.starts[rows] + positions)
 
     def chunk(self, start: int, stop: int) -> "Panel":
-        """Rows start..stop, sharing this panel's memory."""
+        """Rows start..stop, sharing this panel's memory. It travels light, without the clock."""
         offsets = self.offsets[start : stop + 1]
         values = self.values[offsets[0] : offsets[-1]]
         return Panel(values, offsets - offsets[0], self.ids[start:stop])
@@ -99,7 +121,10 @@ class Panel:
         lengths = (self.lengths[rows] if stop is None else stop) - start
         offsets = _offsets(lengths)
         shifts = self.offsets[rows] + start - offsets[:-1]
-        taken = Panel(np.empty(offsets[-1]), offsets, self.ids[rows])
+        clock = self.clock
+        if clock is not None:
+            clock = Clock(clock.stamps, clock.rows[rows], clock.starts[rows] + start)
+        taken = Panel(np.empty(offsets[-1]), offsets, self.ids[rows], clock)
         for i, j in pairwise(taken.edges()):  # in chunks, to keep the index small
             source = np.arange(offsets[i], offsets[j]) + np.repeat(shifts[i:j], lengths[i:j])
             taken.values[offsets[i] : offsets[j]] = self.values[source]

@@ -1,8 +1,9 @@
 """Levels and quantiles. A level is a pair of quantiles, so models are asked for quantiles only."""
 
+import re
 from collections.abc import Iterable
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 from fastss.errors import InputError, percentage
 
@@ -10,6 +11,9 @@ DECILES = tuple(k / 10 for k in range(1, 10))
 MOST_QUANTILES = 999
 
 _DIGITS = 12  # so that the lower end of an 80% interval is the very same number as 0.1
+_COLUMN = re.compile(
+    r"(?:(?P<model>.+)-)?(?:q(?P<quantile>0?\.\d+)|(?P<side>lo|hi)-(?P<level>\d\d?(?:\.\d+)?))"
+)
 
 
 def tails(level: float) -> tuple[float, float]:
@@ -22,6 +26,16 @@ def level_of(probability: float) -> float:
     return round(abs(200 * probability - 100), _DIGITS - 2)
 
 
+def levels_of(probabilities: Iterable[float]) -> list[float]:
+    """The levels whose bounds give all these quantiles but the median, in rising order."""
+    return sorted({level_of(probability) for probability in probabilities} - {0})
+
+
+def plain_level(level: float) -> float:
+    """95 and not 95.0, as in "lo-95"."""
+    return int(level) if level % 1 == 0 else level
+
+
 def probabilities_of(levels: Iterable[float], quantiles: Iterable[float] = ()) -> tuple[float, ...]:
     """All that a model must give to serve these levels and quantiles, in rising order."""
     return tuple(sorted({*quantiles, *(tail for level in levels for tail in tails(level))}))
@@ -30,6 +44,32 @@ def probabilities_of(levels: Iterable[float], quantiles: Iterable[float] = ()) -
 def quantile_name(probability: float) -> str:
     """The heading of a quantile's column, such as q0.1."""
     return f"q{probability:.{_DIGITS}f}".rstrip("0")
+
+
+class QuantileColumn(NamedTuple):
+    model: str | None
+    probability: float
+    level: float | None  # if it is headed as a bound
+
+
+def quantile_column(heading: str) -> QuantileColumn | None:
+    """What a column headed like q0.1, lo-80, MODEL-q0.1 or MODEL-lo-80 holds."""
+    if not (match := _COLUMN.fullmatch(heading)):
+        return None
+    if match["quantile"]:
+        return QuantileColumn(match["model"], round(float(match["quantile"]), _DIGITS), None)
+    level = float(match["level"])
+    return QuantileColumn(match["model"], tails(level)[match["side"] == "hi"], level)
+
+
+def quantile_columns(levels: Iterable[float], quantiles: Iterable[float]) -> dict[str, float]:
+    """The headings lo-80, hi-80, ... and q0.1, ..., each with its probability."""
+    bounds = {
+        f"{side}-{plain_level(level)}": probability
+        for level in levels
+        for side, probability in zip(("lo", "hi"), tails(level), strict=True)
+    }
+    return bounds | {quantile_name(probability): probability for probability in quantiles}
 
 
 def checked_levels(level: Any) -> tuple[float, ...]:

@@ -8,17 +8,13 @@ import pandas as pd
 
 from fastss.api.inputs import dataset_of, settle
 from fastss.data.competitions.catalogue import Folder
-from fastss.errors import InputError, percentage
+from fastss.errors import FallbackWarning, InputError, percentage
 from fastss.models.base import Request
 from fastss.models.registry import lineup
 from fastss.quantiles import checked_levels, probabilities_of
 from fastss.report.progress import progress_bar
 from fastss.runner.run import run
 from fastss.runner.workers import check_workers
-
-
-class FallbackWarning(UserWarning):
-    """Some series were forecast by naive2, or naive, and not by the model that was asked for."""
 
 
 def forecast(

@@ -22,6 +22,7 @@ class Request:
     paths: bool = False  # also give fitted values and the like
     strict: bool = False  # the caller will stop at the first failure, so the model may too
     own_floor: bool = True  # a model may choose a floor, since the user has not spoken of one
+    label: str = ""  # of the model that is asked, which seeds the draws of a user's function
 
     # For a model that sees the whole data set:
     workers: int = 1  # the cores that it may use
@@ -43,7 +44,7 @@ class Prediction:
     params: dict[str, Floats] = field(default_factory=dict)  # a value per series; NaN if unused
     facts: dict[str, Any] = field(default_factory=dict)  # likewise: loss, form, adjustment
     paths: dict[str, Floats] = field(default_factory=dict)  # a value per time: fitted, states, …
-    notes: list[str] = field(default_factory=list)  # for the user, from a data-set model
+    notes: list[str] = field(default_factory=list)  # for the user, on the model as a whole
 
     @property
     def matrices(self) -> list[Floats]:
@@ -61,6 +62,7 @@ class Model(ABC):
     compiled = True  # it releases the GIL, so it runs on threads and not in processes
     trivial = False  # it is done before workers could be started
     sees_dataset = False  # it gets all series of one origin at once, in place of chunks
+    revision = 1  # rises when its numbers change
     chunk_size = 2**18  # values per chunk: enough to dwarf the overhead, few enough to share out
 
     def fewest_values(self, request: Request) -> int:

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from fastss.models.base import Model
-from fastss.models.users.functions import Function, Statsforecast
+from fastss.models.users.functions import Function
 from fastss.models.wrapper import Competitor
 from fastss.panel import Task
 
@@ -46,8 +46,7 @@ def of_model(whole: Model) -> str:
 def _parts(whole: Model) -> list[Any]:
     """Built-in models count by their spelling, which later releases keep."""
     if isinstance(whole, Function):
-        root = whole.function.model if isinstance(whole.function, Statsforecast) else whole.function
-        return [_Walk(root).describe(root)]
+        return [_Walk(whole.source).describe(whole.source)]
     own = [whole.spec] if isinstance(whole, Competitor) else []
     return own + [found for part in whole.parts() for found in _parts(part)]
 
