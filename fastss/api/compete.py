@@ -86,7 +86,7 @@ def compete(
 
     store: Any = nullcontext()
     if out is not None:
-        from fastss.runner.store import Store
+        from fastss.runner.stored.store import Store
 
         store = Store(Path(out), tasks, truths, field, settings, notes)
     with store as keeper, progress_bar("forecasting") as progress:
@@ -102,7 +102,7 @@ def compete(
 
 def open_run(path: str | os.PathLike[str]) -> Result:
     """The result that `compete(..., out=path)` stored. It needs neither the data nor the models."""
-    from fastss.runner.archive import read_run
+    from fastss.runner.stored.archive import read_run
 
     return announced(read_run(Path(path)))
 

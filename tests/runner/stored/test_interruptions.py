@@ -15,7 +15,7 @@ from tests.runner.same import assert_same
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 
 KILLER = """
-import json, os, signal, sys, numpy as np, fastss, fastss.runner.store
+import json, os, signal, sys, numpy as np, fastss, fastss.runner.stored.store
 from pathlib import Path
 
 def mine(y, horizon):

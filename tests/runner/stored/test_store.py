@@ -170,7 +170,7 @@ def test_a_model_that_failed_everywhere_can_be_mended(tmp_path):
 def test_a_model_begun_by_another_version_is_not_finished_by_this_one(tmp_path, monkeypatch):
     models = [lambda y, h: np.ones(h)]
     compete(tmp_path, models)
-    monkeypatch.setattr("fastss.runner.store.__version__", "9.0")
+    monkeypatch.setattr("fastss.runner.stored.store.__version__", "9.0")
     compete(tmp_path, models)
     next(tmp_path.glob("forecasts/*")).unlink()
     with pytest.raises(ValueError, match="was begun by fastss"):

@@ -14,8 +14,9 @@ from fastss.errors import InputError
 from fastss.models.wrapper import Competitor
 from fastss.panel import Task
 from fastss.results import Truth
-from fastss.runner import archive, disk, fingerprint
+from fastss.runner import fingerprint
 from fastss.runner.pieces import Piece, missing
+from fastss.runner.stored import archive, disk
 from fastss.version import __version__
 
 _LOCK = ".lock"

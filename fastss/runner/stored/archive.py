@@ -14,8 +14,8 @@ from fastss.errors import InputError
 from fastss.panel import Floats
 from fastss.quantiles import checked_levels, probabilities_of
 from fastss.results import Contest, Forecasts, Run, Truth
-from fastss.runner.disk import read_table, write_table, write_text
 from fastss.runner.pieces import Piece, Slot, join, missing
+from fastss.runner.stored.disk import read_table, write_table, write_text
 
 FORMAT = 1
 MANIFEST = "manifest.json"

@@ -1,0 +1,1 @@
+"""Runs on disk. docs/stored-runs.md gives the format."""
