@@ -43,6 +43,7 @@ class Truth:
     cutoffs: Any = None  # a pandas Index, with rolling origins
     squared_scale: Floats | None = None  # of RMSSE. Runs stored in format 1 lack it
     rounded: bool = False  # forecasts are scored as whole numbers
+    padded: bool = False  # series have their own horizons: NaN at the end of a row is no step
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,10 +68,6 @@ class Run:
     quantiles: tuple[float, ...] = ()  # those that were asked for as such, rising
     sampled: bool = False  # only some series of the data sets took part
     revisions: dict[str, str] = field(default_factory=dict)  # label: what tells its model apart
-
-    @property
-    def level(self) -> float | None:
-        return self.levels[-1] if self.levels else None
 
     @property
     def labels(self) -> list[str]:

@@ -10,11 +10,11 @@ import fastss
 
 ROOT = Path(fastss.__file__).parent
 FILES = {path.relative_to(ROOT).as_posix(): path for path in sorted(ROOT.rglob("*.py"))}
-SHARED = {"errors", "panel", "results", "version"}
+SHARED = {"errors", "panel", "quantiles", "results", "version"}
 MAY_IMPORT = {
     "kernels": set(),
     "data": set(),
-    "scoring": {"data"},
+    "scoring": {"data", "kernels", "models"},
     "models": {"kernels"},
     "runner": {"models"},
     "report": {"scoring"},

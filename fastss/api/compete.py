@@ -19,7 +19,7 @@ from fastss.results import Contest, Run
 from fastss.runner.run import run
 from fastss.runner.workers import check_workers
 from fastss.scoring.metrics import truth_of
-from fastss.scoring.tables import left_out_notes
+from fastss.scoring.notes import remarks
 from fastss.version import __version__
 
 _log = logging.getLogger("fastss")
@@ -108,6 +108,6 @@ def open_run(path: str | os.PathLike[str]) -> Result:
 
 
 def announced(finished: Run) -> Result:
-    for note in left_out_notes(finished):
+    for note in remarks(finished):
         _log.warning(note)
     return Result(finished)

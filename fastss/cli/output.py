@@ -9,7 +9,7 @@ import pandas as pd
 from fastss.api.result import Result
 from fastss.errors import InputError
 from fastss.report import formats, terminal
-from fastss.scoring.metrics import POINT_METRICS
+from fastss.scoring.metrics import MASE, SMAPE
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,9 @@ class View:
 
     def _blocks(self, result: Result) -> Iterator[str]:
         if not self.by_horizon:
-            yield from terminal.summary(result._run)
+            yield from terminal.summary(result._run, result._chosen)
             yield from terminal.by_dataset(result.standings(), "place among the entrants")
-        for metric in POINT_METRICS:
+        for metric in SMAPE, MASE:
             yield from terminal.horizons(result._run, metric, cumulative=not self.per_step)
         if self.significance:
             yield from _tests(result)
@@ -46,7 +46,9 @@ class View:
             return result.significance()
         if not self.by_horizon:
             return result.summary()
-        parts = {metric: result.by_horizon(metric, not self.per_step) for metric in POINT_METRICS}
+        parts = {
+            metric: result.by_horizon(metric, not self.per_step) for metric in ("smape", "mase")
+        }
         return pd.concat(parts, names=["metric"]).reset_index("metric").reset_index(drop=True)
 
 

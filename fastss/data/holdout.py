@@ -31,7 +31,8 @@ def hold_out(
     test = panel.window(rows, origins, horizon)
     if data.horizons is not None:
         test[np.arange(horizon) >= horizons[:, None]] = np.nan
-    return Task(data.name, train, test, season_length, count, cutoffs)
+    padded = data.horizons is not None
+    return Task(data.name, train, test, season_length, count, cutoffs, padded=padded)
 
 
 class _Counted:

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from fastss.report.formats import cell
-from fastss.report.terminal import HEADINGS
 from fastss.results import Run
+from fastss.scoring.metrics import Metric, ranking_metric
+from fastss.scoring.scores import parts
 from fastss.scoring.significance import significance
-from fastss.scoring.tables import summary
 
 LEVEL = 95
 ALPHA = (100 - LEVEL) / 100
@@ -22,7 +22,7 @@ class Finding:
     """The tests on one data set. `rows` is indexed by model, and also has each `mean`."""
 
     dataset: str
-    metric: str
+    metric: Metric
     baseline: str
     rows: pd.DataFrame
     series: int
@@ -33,9 +33,9 @@ class Finding:
     def verdict(self) -> str:
         means = self.rows["mean"][self.rows["mean_rank"].notna()]
         if means.empty:
-            return f"No model has a mean {self.metric}, so there is nothing to compare."
+            return f"No model has a {self.metric.average}, so there is nothing to compare."
         leaders = list(means.index[means == means.min()])
-        score = f"mean {self.metric}, {cell(means.min())} over {self.series:,} series"
+        score = f"{self.metric.average}, {cell(means.min())} over {self.series:,} series"
         if len(means) == 1:
             return f"{leaders[0]} has a {score}, and no other model to be compared with."
         verb = "has" if len(leaders) == 1 else "share"
@@ -76,7 +76,7 @@ class Finding:
 
     @property
     def title(self) -> str:
-        return f"mean {self.metric} minus that of {self.baseline}, with {LEVEL}% intervals"
+        return f"{self.metric.average} minus that of {self.baseline}, with {LEVEL}% intervals"
 
     @property
     def table(self) -> pd.DataFrame:
@@ -89,15 +89,16 @@ class Finding:
         return table.rename(columns={"difference": "diff", "p": "Holm p"}).reset_index()
 
 
-def findings(run: Run, metric: str) -> list[Finding]:
+def findings(run: Run, metric: Metric | str) -> list[Finding]:
     """One for each data set. The last covers the whole run."""
+    metric = ranking_metric(run, metric)
     table = significance(run, metric, LEVEL)
     about = table.attrs
-    table["mean"] = summary(run)[metric]
+    table["mean"] = np.concatenate([part.means(metric) for part in parts(run)])
     return [
         Finding(
             name,
-            HEADINGS[metric],
+            metric,
             run.baseline,
             rows.set_index("model"),
             about["series"][name],

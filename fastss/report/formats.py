@@ -6,8 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from fastss.scoring.metrics.builtin import BUILTIN, OWA
+
 # Lowest is best in these columns, among the rows that share a data set, metric and horizon.
 _RANKED = ("smape", "mase", "owa", "msis", "mean", "median", "mean_rank")
+_HEADINGS = {OWA.name: OWA.heading, "smape_pooled": "sMAPE, pooled", "unique_id": "id"}
 _RIVALS = ("dataset", "metric", "horizon")
 _LATEX = {
     "\\": r"\textbackslash{}",
@@ -32,6 +35,14 @@ def cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.3e}" if 0 < abs(value) < 5e-4 or abs(value) >= 1e12 else f"{value:.3f}"
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(value))
+
+
+def heading(column: Any) -> str:
+    """A column's name for readers."""
+    family, dash, level = str(column).partition("-")
+    if family in BUILTIN and (not dash or level.replace(".", "").isdigit()):
+        return BUILTIN[family].heading + dash + level
+    return _HEADINGS.get(column, cell(column))
 
 
 def cells(table: pd.DataFrame) -> list[list[str]]:

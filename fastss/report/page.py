@@ -3,6 +3,7 @@
 import base64
 import io
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -13,11 +14,12 @@ import pandas as pd
 
 from fastss.errors import InputError
 from fastss.report import formats
-from fastss.report.terminal import HEADINGS
 from fastss.results import Run
 from fastss.scoring import tables
+from fastss.scoring.metrics import MASE, Metric
+from fastss.scoring.metrics.own import MetricError
+from fastss.scoring.notes import remarks
 
-_HEADINGS = HEADINGS | {"smape_pooled": "sMAPE, pooled"}
 _MOST_REASONS, _MOST_IDS, _LONGEST_REASON = 10, 3, 300
 
 
@@ -30,12 +32,16 @@ class _Table:
     rows: list[list[tuple[str, bool, bool]]]
 
 
-def write_report(run: Run, path: Path, metric: str = "mase") -> Path:
+def write_report(
+    run: Run, path: Path, metric: Metric = MASE, chosen: Sequence[Metric] = ()
+) -> Path:
     from fastss.report.findings import LEVEL, findings
+    from fastss.report.plots import KINDS
     from fastss.scoring.standings import standings
 
     if path.is_dir():
         raise InputError(f"{path} is a folder: name a file, such as {path / 'report.html'}")
+    chosen = (*chosen, metric)
     *parts, whole = findings(run, metric)
     page = _template("page.html").render(
         run=run,
@@ -43,11 +49,12 @@ def write_report(run: Run, path: Path, metric: str = "mase") -> Path:
         level=LEVEL,
         whole=whole,
         parts=parts,
-        notes=[*run.notes, *tables.left_out_notes(run)],
-        summaries=_summaries(run),
+        notes=[*run.notes, *remarks(run, chosen)],
+        summaries=_summaries(run, chosen),
         standings=_standings(standings(run)),
         failures=_failures(tables.failures(run)),
         call=_call(run.settings),
+        kinds={name: kind for name, kind in KINDS.items() if kind.reported(run)},
         tabulate=_table,
         picture=lambda kind, dataset=None: _picture(run, kind, metric, dataset),
     )
@@ -59,9 +66,9 @@ def write_report(run: Run, path: Path, metric: str = "mase") -> Path:
     return path
 
 
-def notebook_table(run: Run) -> str:
-    notes = [*run.notes, *tables.left_out_notes(run)]
-    return _template("notebook.html").render(summaries=_summaries(run), notes=notes)
+def notebook_table(run: Run, chosen: Sequence[Metric] = ()) -> str:
+    notes = [*run.notes, *remarks(run, chosen)]
+    return _template("notebook.html").render(summaries=_summaries(run, chosen), notes=notes)
 
 
 @cache
@@ -77,16 +84,18 @@ def _template(name: str) -> jinja2.Template:
 
 def _table(frame: pd.DataFrame, caption: str = "") -> _Table:
     numeric = list(formats.numeric(frame) | (frame.columns == "Holm p"))
-    heads = [_HEADINGS.get(name, name) for name in frame.columns]
+    heads = [formats.heading(name) for name in frame.columns]
     marked = zip(formats.cells(frame), formats.best(frame).to_numpy(), strict=True)
     rows = [list(zip(row, numeric, marks, strict=True)) for row, marks in marked]
     return _Table(caption, list(zip(heads, numeric, strict=True)), rows)
 
 
-def _summaries(run: Run) -> list[_Table]:
+def _summaries(run: Run, chosen: Sequence[Metric]) -> list[_Table]:
     return [
         _table(rows.drop(columns=["dataset", "series"]), f"{name}: {count:,} series")
-        for (name, count), rows in tables.summary(run).groupby(["dataset", "series"], sort=False)
+        for (name, count), rows in tables.summary(run, chosen).groupby(
+            ["dataset", "series"], sort=False
+        )
     ]
 
 
@@ -95,7 +104,7 @@ def _standings(places: pd.DataFrame) -> list[_Table]:
     for (name, measure, entrants, best), rows in places.groupby(
         ["dataset", "measure", "entrants", "best"], sort=False
     ):
-        heading = _HEADINGS[measure]
+        heading = formats.heading(measure)
         shown = rows[["model", "value", "rank"]].set_axis(["model", heading, "place"], axis=1)
         caption = f"{name}: among {entrants} entrants, whose best {heading} was {best:.3f}"
         found.append(_table(shown, caption))
@@ -131,7 +140,7 @@ def _call(settings: dict[str, Any]) -> str:
     return f"fastss.{'compete' if models else 'score'}(\n{arguments})"
 
 
-def _picture(run: Run, kind: str, metric: str, dataset: str | None) -> dict[str, str]:
+def _picture(run: Run, kind: str, metric: Metric, dataset: str | None) -> dict[str, str]:
     """The figure as an image's address, where no name can act as markup, or why it is absent."""
     import matplotlib
 
@@ -139,7 +148,7 @@ def _picture(run: Run, kind: str, metric: str, dataset: str | None) -> dict[str,
 
     try:
         figure = plot(run, kind, metric, dataset)
-    except NothingToDraw as reason:
+    except (NothingToDraw, MetricError) as reason:
         return {"absent": str(reason)}
     buffer = io.BytesIO()
     repeatable_text: dict[Any, Any] = {"svg.fonttype": "none", "svg.hashsalt": "fastss"}

@@ -6,17 +6,17 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from fastss.report.formats import cell, cells, numeric
+from fastss.report.formats import cell, cells, heading, numeric
 from fastss.results import Run
 from fastss.scoring import tables
+from fastss.scoring.metrics import Metric
 
-HEADINGS = {"smape": "sMAPE", "mase": "MASE", "owa": "OWA", "msis": "MSIS", "unique_id": "id"}
 _GAP = "  "
 
 
 def table(frame: pd.DataFrame, title: str = "", keys: int = 1) -> str:
     """Columns that do not fit continue below, again beside the first `keys` columns."""
-    heads = [HEADINGS.get(name, cell(name)) for name in frame.columns]
+    heads = [heading(name) for name in frame.columns]
     rows = [heads, *cells(frame)]
     widths = [max(len(row[i]) for row in rows) for i in range(len(heads))]
     pads = [str.rjust if right else str.ljust for right in numeric(frame)]
@@ -43,17 +43,17 @@ def by_dataset(frame: pd.DataFrame, title: str) -> Iterator[str]:
         yield table(rows.drop(columns="dataset"), f"{name}: {title}")
 
 
-def summary(run: Run) -> Iterator[str]:
-    for name, rows in tables.summary(run).groupby("dataset", sort=False):
+def summary(run: Run, chosen: Sequence[Metric] = ()) -> Iterator[str]:
+    for name, rows in tables.summary(run, chosen).groupby("dataset", sort=False):
         title = f"{name}: {rows['series'].iloc[0]:,} series"
         yield table(rows.drop(columns=["dataset", "series"]), title)
 
 
-def horizons(run: Run, metric: str, cumulative: bool) -> Iterator[str]:
+def horizons(run: Run, metric: Metric, cumulative: bool) -> Iterator[str]:
     span = "over steps 1..h" if cumulative else "at step h"
     for name, rows in tables.by_horizon(run, metric, cumulative).groupby("dataset", sort=False):
         for figure in "mean", "median":
-            titles = {figure: f"{figure} {HEADINGS[metric]} {span}"}
+            titles = {figure: f"{figure} {metric.heading} {span}"}
             if len(run.labels) > 1:
                 titles[f"{figure}_ratio"] = f"the same, as a ratio to {run.baseline}"
             for column, title in titles.items():

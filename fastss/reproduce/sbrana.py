@@ -16,7 +16,7 @@ from fastss.reproduce.exhibits import (
     side_by_side,
 )
 from fastss.results import Forecasts, Truth
-from fastss.scoring.metrics import errors
+from fastss.scoring.metrics import MASE, SMAPE, Span
 from fastss.scoring.published import published
 
 FIXED = ["sbrana-ar-ssoe", "sbrana-ar-kf", "sbrana-theta-ssoe", "sbrana-theta-kf"]
@@ -95,7 +95,9 @@ def _yearly(n_jobs: int) -> pd.DataFrame:
 
 def _errors(truth: Truth, forecasts: Forecasts, metric: str) -> Floats:
     if metric != "smape_as_printed":
-        return errors(truth, forecasts, metric)
+        measure = {"mase": MASE, "smape": SMAPE}[metric].measure
+        (losses,), _ = measure(truth, {"model": forecasts}, Span.STEP)
+        return losses
     y, f = truth.actual, forecasts.mean
     return 200 * np.abs(y - f) / (np.abs(y[-1]) + np.abs(f[-1]))
 

@@ -5,22 +5,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fastss.errors import InputError, one_of, percentage, whole_number
+from fastss.errors import percentage, whole_number
 from fastss.panel import Floats, Mask
 from fastss.results import Run
 from fastss.scoring.bootstrap import Comparisons, holm
-from fastss.scoring.metrics import per_series, scored_series
+from fastss.scoring.metrics import Metric, ranking_metric
 from fastss.scoring.ranks import ranking
-from fastss.scoring.tables import TOTAL, metrics_of
+from fastss.scoring.scores import parts
 
 
-def significance(run: Run, metric: str = "mase", level: float = 95, seed: int = 0) -> pd.DataFrame:
+def significance(
+    run: Run, metric: Metric | str = "mase", level: float = 95, seed: int = 0
+) -> pd.DataFrame:
     """A row for each data set and model. `attrs` holds what concerns a data set as a whole."""
+    metric = ranking_metric(run, metric)
     alpha, seed = (100 - percentage(level)) / 100, whole_number("seed", seed, least=0)
-    attrs: dict[str, Any] = {"metric": metric, "level": float(level), "baseline": run.baseline}
+    attrs: dict[str, Any] = {"metric": metric.name, "level": float(level), "baseline": run.baseline}
     attrs |= {"series": {}, "friedman": {}, "critical_distance": {}}
     frames = []
-    for name, matrix in losses(run, metric).items():
+    for part in parts(run):
+        name, matrix = part.name, part.losses(metric)
         tested = comparable(matrix)
         labels = [label for label, kept in zip(run.labels, tested, strict=True) if kept]
         ranks = ranking(matrix[:, tested], alpha)
@@ -35,27 +39,6 @@ def significance(run: Run, metric: str = "mase", level: float = 95, seed: int = 
     table = pd.concat(frames, ignore_index=True)
     table.attrs = attrs
     return table
-
-
-def check_loss(run: Run, metric: str) -> None:
-    if metric == "coverage":
-        raise InputError("coverage cannot rank models, as lower is not better: use msis")
-    if metric == "msis" and not run.level:
-        raise InputError("msis scores intervals, and this run has none: run with level (--level)")
-    one_of("metric", metric, (name for name in metrics_of(run) if name != "coverage"))
-
-
-def losses(run: Run, metric: str) -> dict[str, Floats]:
-    """Scored series × models, for each data set and, where there are several, for all together."""
-    check_loss(run, metric)
-    found = {}
-    for contest in run.contests:
-        truth = contest.truth
-        columns = [per_series(truth, one, metric, run.level) for one in contest.entries.values()]
-        found[truth.name] = np.column_stack(columns)[scored_series(truth, metric)]
-    if len(found) > 1:
-        found[TOTAL] = np.concatenate(list(found.values()))
-    return found
 
 
 def comparable(matrix: Floats) -> Mask:

@@ -1,154 +1,160 @@
 """A run's scores as data frames."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fastss.errors import one_of
-from fastss.panel import Floats
+from fastss.errors import InputError
+from fastss.panel import Floats, Ints
+from fastss.quantiles import quantile_name, tails
 from fastss.results import Contest, Forecasts, Run, Truth
-from fastss.scoring.metrics import (
-    INTERVAL_METRICS,
-    POINT_METRICS,
-    errors,
-    per_series,
-    scorable,
-    scored_series,
-)
+from fastss.scoring.metrics import MASE, OWA, SMAPE, Metric, Span, metric_of, shown_metrics
+from fastss.scoring.metrics.choice import level_suffix
+from fastss.scoring.metrics.truth import asked_steps, origins
+from fastss.scoring.scores import TOTAL, Part, Scores, left_out, measured, parts, scores_of
 
-TOTAL = "total"
+__all__ = ["TOTAL", "by_horizon", "failures", "forecasts", "scores", "summary"]
 
 
-def metrics_of(run: Run) -> tuple[str, ...]:
-    return POINT_METRICS + (INTERVAL_METRICS if run.level else ())
+def summary(
+    run: Run, chosen: Sequence[Metric] = (), groups: Sequence[Any] | None = None
+) -> pd.DataFrame:
+    """The figures for each data set and, where there are several, for all together.
 
-
-def summary(run: Run) -> pd.DataFrame:
-    """Means over series, for each data set and, where there are several, for all together."""
-    tallies = [_tally(contest, run) for contest in run.contests]
-    names = [contest.truth.name for contest in run.contests]
-    if len(tallies) > 1:
-        tallies.append({key: sum(tally[key] for tally in tallies) for key in tallies[0]})
-        names.append(TOTAL)
-    frames = []
-    for name, tally in zip(names, tallies, strict=True):
-        with np.errstate(invalid="ignore", divide="ignore"):
-            means = {metric: tally[metric] / tally[metric, "count"] for metric in metrics_of(run)}
-            owa = sum(means[metric] / means[metric][-1] for metric in POINT_METRICS) / 2
-        columns = {metric: means[metric] for metric in POINT_METRICS}
-        columns |= {
-            "owa": owa,
-            "fallbacks": tally["fallbacks"],
-            "seconds": tally["seconds"],
-        } | means
-        heads = {"dataset": name, "model": run.labels, "series": tally["series"]}
-        frames.append(pd.DataFrame(heads | {key: values[:-1] for key, values in columns.items()}))
-    table = pd.concat(frames, ignore_index=True)
+    `groups` has, for each contest, the group of each of its series. Each then gets its own rows.
+    """
+    metrics, blocks = shown_metrics(run, chosen), []
+    for part in parts(run):
+        if groups is None:
+            blocks.append({"dataset": part.name} | _figures(part, run.labels, metrics))
+            continue
+        own = part.pick([groups[run.contests.index(contest)] for contest in part.contests])
+        for group, members in _members(own):
+            figures = _figures(Part(part.name, part.contests, members), run.labels, metrics)
+            blocks.append({"dataset": part.name, "group": [group] * len(run.labels)} | figures)
+    table = pd.DataFrame(
+        {name: _column([block[name] for block in blocks], len(run.labels)) for name in blocks[0]}
+    )
+    counted = [metric for metric in metrics if metric in (SMAPE, MASE, *chosen)]
     table.attrs["left_out"] = {
-        contest.truth.name: left_out(contest.truth) for contest in run.contests
+        contest.truth.name: {metric.name: left_out(contest, metric) for metric in counted}
+        for contest in run.contests
     }
     return table
 
 
-def _tally(contest: Contest, run: Run) -> dict[Any, Any]:
-    """Sums for each model, and lastly for the reference. They add up over data sets."""
-    truth, entries = contest.truth, [*contest.entries.values(), contest.reference]
-    tally: dict[Any, Any] = {
-        "series": len(truth.ids) // truth.windows,
-        "fallbacks": np.array([len(entry.failures) for entry in entries]),
-        "seconds": np.array([entry.seconds for entry in entries]),
+def _figures(part: Part, labels: list[str], metrics: Sequence[Metric]) -> dict[str, Any]:
+    fallbacks = part.pick([_fallbacks(contest) for contest in part.contests])
+    seconds = [[entry.seconds for entry in contest.entries.values()] for contest in part.contests]
+    first = {metric.name: part.means(metric) for metric in (SMAPE, MASE, OWA)}
+    return {
+        "model": labels,
+        "series": fallbacks.shape[1],
+        **first,
+        "fallbacks": fallbacks.sum(axis=1),
+        "seconds": np.sum(seconds, axis=0) if part.members is None else np.nan,  # groups: untimed
+        **{metric.name: part.means(metric) for metric in metrics if metric.name not in first},
     }
-    for metric in metrics_of(run):
-        scored = scored_series(truth, metric)
-        sums = [per_series(truth, entry, metric, run.level)[scored].sum() for entry in entries]
-        tally[metric], tally[metric, "count"] = np.array(sums), scored.sum()
-    return tally
 
 
-def left_out(truth: Truth) -> dict[str, int]:
-    """How many rows each metric cannot score."""
-    return {metric: int((~scorable(truth, metric)).sum()) for metric in POINT_METRICS}
+def _column(blocks: list[Any], size: int) -> list[Any]:
+    return [
+        value for block in blocks for value in ([block] * size if np.isscalar(block) else block)
+    ]
 
 
-def left_out_notes(run: Run) -> list[str]:
-    notes = []
-    for truth in (contest.truth for contest in run.contests):
-        counts, unit = left_out(truth), "series" if truth.windows == 1 else "windows"
-        if counts["smape"]:
-            notes.append(
-                f"{truth.name}: {counts['smape']} of {len(truth.ids)} {unit} left out of every "
-                "score, for every model (an actual value is missing, or there is nothing to fit)"
-            )
-        if flat := counts["mase"] - counts["smape"]:
-            notes.append(
-                f"{truth.name}: {flat} of {len(truth.ids)} {unit} left out of MASE, for every "
-                "model (the training part is flat or no longer than a season, so there is no scale)"
-            )
-    return notes
+def _members(groups: Any) -> list[tuple[Any, Ints]]:
+    try:
+        codes, names = pd.factorize(groups, sort=True)
+    except TypeError:  # they have no order
+        codes, names = pd.factorize(groups)
+    members = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
+    return list(zip(names, members, strict=True))
 
 
-def by_horizon(run: Run, metric: str, cumulative: bool) -> pd.DataFrame:
-    one_of("metric", metric, metrics_of(run))
+def _fallbacks(contest: Contest) -> Ints:
+    """Models × series."""
+    truth = contest.truth
+    series = len(truth.ids) // truth.windows
+    failed = [_failed_rows(truth, entry) // truth.windows for entry in contest.entries.values()]
+    return np.array([np.bincount(positions, minlength=series) for positions in failed])
+
+
+def _failed_rows(truth: Truth, entry: Forecasts) -> Ints:
+    rows = np.fromiter(entry.failures, np.int64, len(entry.failures))
+    return rows[origins(truth)[rows]]
+
+
+def by_horizon(run: Run, metric: Metric | str, cumulative: bool) -> pd.DataFrame:
+    """The mean and the median over series. The mean of a pooled metric is its ratio of sums."""
+    metric, frames = metric_of(run, metric), []
+    if metric.name == OWA.name:
+        raise InputError("owa is defined for the whole horizon only: choose smape or mase")
+    span = Span.CUMULATIVE if cumulative else Span.STEP
+    base = run.labels.index(run.baseline)
+    for contest in run.contests:
+        steps = measured(contest.truth, contest.entries, metric, span)
+        mean = np.transpose([step.mean for step in steps])
+        median = np.transpose([_median(step) for step in steps])
+        with np.errstate(all="ignore"):
+            ratios = {"mean_ratio": mean / mean[base], "median_ratio": median / median[base]}
+        heads = {
+            "dataset": contest.truth.name,
+            "model": np.repeat(np.array(run.labels, object), len(steps)),
+            "horizon": np.tile(np.arange(len(steps)) + 1, len(run.labels)),
+        }
+        figures = {"mean": mean, "median": median} | ratios
+        frames.append(pd.DataFrame(heads | {name: x.ravel() for name, x in figures.items()}))
+    return _stacked(frames)
+
+
+def _median(scores: Scores) -> Floats:
+    scored = scores.per_series[:, scores.weights > 0]
+    with np.errstate(all="ignore"):
+        return np.median(scored, axis=1) if scored.size else np.full(len(scored), np.nan)
+
+
+def scores(run: Run, chosen: Sequence[Metric] = ()) -> pd.DataFrame:
     frames = []
     for contest in run.contests:
-        found = {
-            label: _across_series(contest.truth, entry, metric, run.level, cumulative)
-            for label, entry in contest.entries.items()
-        }
-        for label, (mean, median) in found.items():
-            with np.errstate(invalid="ignore", divide="ignore"):
-                ratios = found[label] / found[run.baseline]
-            heads = {"dataset": contest.truth.name, "model": label}
-            figures = {
-                "mean": mean,
-                "median": median,
-                "mean_ratio": ratios[0],
-                "median_ratio": ratios[1],
+        truth, metrics = contest.truth, shown_metrics(run, chosen)
+        found = {metric.name: scores_of(contest, metric).per_series for metric in metrics}
+        for i, label in enumerate(contest.entries):
+            heads = {
+                "dataset": truth.name,
+                "unique_id": truth.ids[:: truth.windows],
+                "model": label,
             }
-            frames.append(pd.DataFrame(heads | {"horizon": np.arange(mean.size) + 1} | figures))
-    return pd.concat(frames, ignore_index=True)
-
-
-def _across_series(
-    truth: Truth, entry: Forecasts, metric: str, level: float | None, cumulative: bool
-) -> Floats:
-    cells = errors(truth, entry, metric, level)[scored_series(truth, metric)]
-    if not cells.size:
-        return np.full((2, cells.shape[1]), np.nan)
-    if cumulative:
-        cells = cells.cumsum(axis=1) / np.arange(1, cells.shape[1] + 1)
-    return np.array([cells.mean(axis=0), np.median(cells, axis=0)])
-
-
-def scores(run: Run) -> pd.DataFrame:
-    frames = [
-        pd.DataFrame(
-            {"dataset": truth.name, "unique_id": truth.ids[:: truth.windows], "model": label}
-            | {metric: per_series(truth, entry, metric, run.level) for metric in metrics_of(run)}
-        )
-        for truth, label, entry in _entries(run)
-    ]
+            frames.append(pd.DataFrame(heads | {name: x[i] for name, x in found.items()}))
     return _stacked(frames)
 
 
 def forecasts(run: Run) -> pd.DataFrame:
+    probabilities = {
+        side + level_suffix(level, run.levels): tail
+        for level in run.levels
+        for side, tail in zip(("lo", "hi"), tails(level), strict=True)
+    } | {quantile_name(probability): probability for probability in run.quantiles}
     frames = []
     for truth, label, entry in _entries(run):
-        rows, steps = np.indices(entry.mean.shape).reshape(2, -1)
-        matrices = {"y": truth.actual, "forecast": entry.mean}
-        if run.level:
-            matrices["lo"], matrices["hi"] = entry.bounds(run.level)
-        values = {name: matrix.ravel() for name, matrix in matrices.items() if matrix is not None}
-        frames.append(_about(truth, rows, label, {"horizon": steps + 1} | values))
+        asked = asked_steps(truth)
+        rows, steps = np.nonzero(asked)
+        columns = {"horizon": steps + 1, "y": truth.actual[asked], "forecast": entry.mean[asked]}
+        for name, probability in probabilities.items():
+            given = entry.quantiles.get(probability)
+            columns[name] = np.full(rows.size, np.nan) if given is None else given[asked]
+        frames.append(_about(truth, rows, label, columns))
     return _stacked(frames)
 
 
 def failures(run: Run) -> pd.DataFrame:
+    found = [(truth, label, entry) for truth, label, entry in _entries(run) if entry.failures]
     frames = []
-    for truth, label, entry in _entries(run):
-        rows = np.array(list(entry.failures), dtype=np.int64)
-        reasons = np.array(list(entry.failures.values()), dtype=object)
+    for truth, label, entry in found or _entries(run)[:1]:
+        rows = _failed_rows(truth, entry)
+        reasons = np.array([entry.failures[row] for row in rows.tolist()], dtype=object)
         frames.append(_about(truth, rows, label, {"reason": reasons}))
     return _stacked([frame for frame in frames if len(frame)] or frames[:1])
 

@@ -62,8 +62,9 @@ def test_a_flat_training_part_is_left_out_of_mase_and_counted(name):
     assert "1 of 6 series left out of MASE" in result.notes[-1]
 
 
-def test_a_missing_actual_or_nothing_to_fit_leaves_the_series_out_of_every_score(caplog):
-    data = DATA | {"gap": with_gaps(walk(30), 28), "empty": [np.nan] * 9, "short": [1.0, 2.0]}
+def test_no_actual_value_or_nothing_to_fit_leaves_the_series_out_of_every_score(caplog):
+    gap = np.append(walk(26), [np.nan] * 4)
+    data = DATA | {"gap": gap, "empty": [np.nan] * 9, "short": [1.0, 2.0]}
     result, without = (compete(d, ["theta-kf", "naive"], level=95) for d in (data, DATA))
     scores = ["smape", "mase", "owa", "msis", "coverage"]
     assert_array_equal(result.summary()[scores], without.summary()[scores])

@@ -6,12 +6,14 @@ from itertools import cycle
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
+from fastss.errors import InputError
 from fastss.report.formats import cell
 from fastss.results import Run
 
@@ -47,6 +49,10 @@ RC: dict[Any, Any] = {
     "lines.markersize": 5,
     "lines.markeredgewidth": 0.9,
 }
+
+
+class NothingToDraw(InputError):
+    """The run lacks what the figure shows. The report says so in its place."""
 
 
 class Sheet(Figure):
@@ -122,3 +128,28 @@ def spread(wanted: list[float], gap: float) -> Any:
         return []
     steps = min(gap, 1 / len(wanted)) * np.arange(len(wanted))
     return np.clip(isotonic_regression(wanted - steps).x, 0, 1 - steps[-1]) + steps
+
+
+def row_height(run: Run) -> float:
+    return max(2.9, 1.1 + LINE * len(run.labels))
+
+
+def lines(axes: Axes, run: Run, rows: pd.DataFrame, column: str) -> dict[str, tuple[float, float]]:
+    """A line over the horizon for each model. Returns where they end."""
+    look, ends = looks(run), {}
+    for label, line in rows.groupby("model", sort=False):
+        x, y = line["horizon"].to_numpy(), line[column].to_numpy()
+        axes.plot(x, y, markersize=4, markevery=-(-len(x) // 9), **look[label])
+        ends[label] = x[-1], y[-1]
+    axes.set_xlabel("steps ahead")
+    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1))
+    axes.grid(axis="y")
+    return ends
+
+
+def log_if_wide(axes: Axes, values: pd.Series) -> None:
+    """One wild model must not flatten the rest."""
+    finite = values[np.isfinite(values)]
+    if finite.max() > 20 * finite.min() > 0:
+        axes.set(yscale="log", ylabel=f"{axes.get_ylabel()} (log scale)")
+        plain_log_ticks(axes.yaxis)
