@@ -10,7 +10,7 @@ from types import ModuleType
 from typing import Any
 
 from fastss.errors import InputError, ModelError, unknown
-from fastss.models.users.shipping import include_neighbours
+from fastss.models.users.shipping import include_neighbours, stand_in_for
 
 
 def load(origin: str, name: str) -> Any:
@@ -24,7 +24,7 @@ def load(origin: str, name: str) -> Any:
     known = set(sys.modules)
     try:
         module = _execute(path) if path else import_module(origin)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         if isinstance(error, ModuleNotFoundError) and f"{origin}.".startswith(f"{error.name}."):
             raise InputError(f"no module {origin!r}: install it, or write file.py:{name}") from None
         reason = f"cannot load {origin}: {type(error).__name__}: {error}"
@@ -44,5 +44,5 @@ def _execute(path: Path) -> ModuleType:
     try:
         exec(compile(path.read_bytes(), module.__file__, "exec"), vars(module))
     finally:
-        del sys.modules[module.__name__]
+        stand_in_for(module.__name__)
     return module
