@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fastss.data.cells.kinds import text_of
 from fastss.data.competitions import catalogue
-from fastss.data.formats.cells import text_of
 from fastss.data.submission import Sheet, Submission
 from fastss.errors import InputError
 from fastss.models.base import Prediction, Request, unsound

@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fastss.data.cells.kinds import ID_NAMES, TIME_NAMES, text_of
+from fastss.data.cells.numbers import read_numbers
+from fastss.data.cells.table import Table
 from fastss.data.dataset import Dataset
 from fastss.data.formats import m4_layout
-from fastss.data.formats.cells import ID_NAMES, TIME_NAMES, text_of
-from fastss.data.formats.decimals import read_numbers
 from fastss.data.formats.delimited import read_delimited
 from fastss.data.formats.encoding import as_utf8, opening_text
 from fastss.data.formats.files import blocks
 from fastss.data.formats.frames import from_frame, is_frame, read_parquet
-from fastss.data.formats.table import Table
 from fastss.data.formats.tsf import is_tsf, read_tsf
 from fastss.data.options import ReadOptions
 from fastss.data.tables.layouts import read_times, to_dataset

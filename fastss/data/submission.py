@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fastss.data.formats.cells import ID_NAMES, TIME_NAMES, key, text_of
+from fastss.data.cells.kinds import ID_NAMES, TIME_NAMES, key, text_of
 from fastss.data.read import parse_times, read_frame
 from fastss.errors import InputError, percentage
 from fastss.panel import Floats

@@ -9,8 +9,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from fastss.data.formats.cells import commonest, kind_of
-from fastss.data.formats.table import SAMPLE_ROWS, Table, find_header, from_sheet
+from fastss.data.cells.kinds import commonest, kind_of
+from fastss.data.cells.table import SAMPLE_ROWS, Table, find_header, from_sheet
 from fastss.data.options import ReadOptions, flag
 from fastss.errors import InputError
 

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from fastss.data.formats.cells import are_years
+from fastss.data.cells.kinds import are_years
+from fastss.data.cells.table import Table
 from fastss.data.formats.files import check_size, damaged
-from fastss.data.formats.table import Table
 from fastss.errors import InputError
 
 

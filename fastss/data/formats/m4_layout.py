@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fastss.data.formats.decimals import parse_numbers
+from fastss.data.cells.numbers import parse_numbers
+from fastss.data.cells.table import check_unique
 from fastss.data.formats.files import blocks, damaged
-from fastss.data.formats.table import check_unique
 from fastss.errors import InputError
 from fastss.panel import Floats, Ints, Panel
 

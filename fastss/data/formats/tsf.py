@@ -14,11 +14,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from fastss.data.cells.table import check_unique
 from fastss.data.formats.encoding import as_utf8
 from fastss.data.formats.files import blocks
 from fastss.data.formats.m4_layout import parse_lists
 from fastss.data.formats.records import Records
-from fastss.data.formats.table import check_unique
 from fastss.data.options import ReadOptions, flag
 from fastss.errors import InputError, one_of
 from fastss.panel import Ints, Panel

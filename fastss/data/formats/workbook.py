@@ -10,9 +10,9 @@ from typing import Any
 import pandas as pd
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from fastss.data.formats.cells import kind_of
+from fastss.data.cells.kinds import kind_of
+from fastss.data.cells.table import SAMPLE_ROWS, Table, find_header, from_sheet
 from fastss.data.formats.files import damaged
-from fastss.data.formats.table import SAMPLE_ROWS, Table, find_header, from_sheet
 from fastss.data.options import flag
 from fastss.errors import InputError, unknown
 

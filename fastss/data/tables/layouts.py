@@ -8,10 +8,10 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
+from fastss.data.cells.kinds import MONTHS, are_years, counts_up, key, kind_of, text_of
+from fastss.data.cells.numbers import read_numbers
+from fastss.data.cells.table import Table, check_unique
 from fastss.data.dataset import Dataset
-from fastss.data.formats.cells import MONTHS, are_years, counts_up, key, kind_of, text_of
-from fastss.data.formats.decimals import read_numbers
-from fastss.data.formats.table import Table, check_unique
 from fastss.data.options import ReadOptions
 from fastss.data.tables.roles import Roles, find_roles
 from fastss.data.time.dates import in_zone, parse_stamps

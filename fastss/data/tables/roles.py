@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fastss.data.formats.cells import (
+from fastss.data.cells.kinds import (
     ID_NAMES,
     TIME_NAMES,
     VALUE_NAMES,
@@ -16,7 +16,7 @@ from fastss.data.formats.cells import (
     kind_of,
     text_of,
 )
-from fastss.data.formats.table import Table
+from fastss.data.cells.table import Table
 from fastss.data.options import ReadOptions, flag
 
 

@@ -10,8 +10,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fastss.data.formats.cells import MONTHS, key, text_of
-from fastss.data.formats.decimals import Refuse
+from fastss.data.cells.kinds import MONTHS, key, text_of
+from fastss.data.cells.numbers import Refuse
 from fastss.data.options import DATE_ORDERS, ReadOptions, flag
 from fastss.data.time.calendars import DAY, SECOND
 from fastss.data.time.frequency import is_regular

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fastss.data.formats.cells import key
+from fastss.data.cells.kinds import key
 from fastss.data.options import flag
 from fastss.data.time import calendars
 from fastss.data.time.calendars import DAY, SECOND, Calendar

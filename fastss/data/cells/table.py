@@ -11,7 +11,7 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from fastss.data.formats.cells import KNOWN_NAMES, Kind, are_years, commonest, key, kind_of, text_of
+from fastss.data.cells.kinds import KNOWN_NAMES, Kind, are_years, commonest, key, kind_of, text_of
 from fastss.errors import InputError
 from fastss.panel import Ints, Mask
 

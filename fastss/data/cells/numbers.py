@@ -9,8 +9,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fastss.data.formats.cells import MISSING
-from fastss.data.formats.table import Table
+from fastss.data.cells.kinds import MISSING
+from fastss.data.cells.table import Table
 from fastss.data.options import flag
 from fastss.errors import InputError
 from fastss.panel import Floats
