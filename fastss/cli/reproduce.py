@@ -2,25 +2,21 @@
 
 import logging
 from collections.abc import Iterator
-from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit
 
 from fastss.cli import options as flag
+from fastss.errors import InputError
 
 if TYPE_CHECKING:
     from fastss.reproduce.exhibits import Reproduction
 
-
-class Study(StrEnum):
-    sbrana2020 = "sbrana2020"
-    m3 = "m3"
-    m4 = "m4"
+_STUDIES = "sbrana2020, m3, m4, monash, or a part such as m4-hourly or monash-hospital"
 
 
 def reproduce(
-    study: Annotated[Study, Argument(metavar="STUDY", help="sbrana2020, m3 or m4.")],
+    study: Annotated[str, Argument(metavar="STUDY", help=f"{_STUDIES}.")],
     form: flag.Form = flag.Format.table,
     jobs: flag.Jobs = -1,
     data_dir: flag.DataDir = None,
@@ -30,10 +26,8 @@ def reproduce(
     The exit status is 1 if any figure does not match.
     """
     from fastss.report import formats
-    from fastss.reproduce.competitions import m3, m4
-    from fastss.reproduce.sbrana import sbrana2020
 
-    found = m4(data_dir, jobs) if study == "m4" else m3(jobs) if study == "m3" else sbrana2020(jobs)
+    found = _reproduced(study.lower(), data_dir, jobs)
     wrong, checked = len(found.mismatches), len(found.checks)
     verdict = (
         f"{wrong} of {checked} figures do NOT match" if wrong else f"all {checked} figures match"
@@ -45,6 +39,18 @@ def reproduce(
         logging.getLogger("fastss").info(verdict)
     if wrong:
         raise Exit(1)
+
+
+def _reproduced(study: str, data_dir: flag.DataDir, jobs: int) -> "Reproduction":
+    from fastss.data.competitions.catalogue import competition_of
+    from fastss.reproduce.competitions import m3, m4, monash
+    from fastss.reproduce.sbrana import sbrana2020
+
+    if whole := {"sbrana2020": sbrana2020, "m3": m3}.get(study):
+        return whole(jobs)
+    if in_parts := {"m4": m4, "monash": monash}.get(competition_of(study)):
+        return in_parts(study, data_dir, jobs)
+    raise InputError(f"unknown study {study!r}: choose {_STUDIES}")
 
 
 def _blocks(found: "Reproduction") -> Iterator[str]:

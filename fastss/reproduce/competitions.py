@@ -1,4 +1,4 @@
-"""The tables of the M3 and M4 competitions."""
+"""The tables of the M3 and M4 competitions, and of the Monash archive."""
 
 import pandas as pd
 
@@ -13,8 +13,9 @@ from fastss.data.competitions.catalogue import (
 )
 from fastss.errors import InputError
 from fastss.models.builtin import CORE
+from fastss.panel import Task
 from fastss.reproduce.exhibits import Exhibit, Reproduction, compare, side_by_side
-from fastss.scoring.published import entrants
+from fastss.scoring.published import entrants, published
 from fastss.scoring.standings import official_scores, place
 
 M3_MODELS = [*CORE, "auto", "naive2"]
@@ -27,6 +28,14 @@ M4_BENCHMARKS = {  # the organisers' names, and ours
     "Damped": "m4-damped",
     "Theta": "m4-theta",
     "Com": "m4-comb",
+}
+MONASH_MODELS = {"naive": "naive", "snaive": "snaive", "SES": "m4-ses:season_length=1"}
+
+_SES_TOLERANCE = 0.01  # relative: the paper's SES and ours are found by different searches
+_SES_IN_DOUBT = {
+    "monash-bitcoin": "a rerun in R gives 5.289",
+    "monash-vehicle-trips": "a rerun in R gives 2.273",
+    "monash-tourism-yearly": "a recomputation outside R gives 3.198",
 }
 
 
@@ -56,17 +65,9 @@ def m3(n_jobs: int = -1) -> Reproduction:
     return Reproduction(checks, pages)
 
 
-def m4(data_dir: Folder = None, n_jobs: int = -1) -> Reproduction:
-    """The frequencies that are on disk, and the total if all are."""
-    absent = [name for name in expand("m4") if not available(name, data_dir)]
-    names = [name for name in expand("m4") if name not in absent]
-    tasks = load_all(names or absent, data_dir)  # with none at all, this says how to get them
-    for task in tasks:
-        if len(task.train) != CATALOGUE[task.name].series:
-            raise InputError(
-                f"{task.name} has {len(task.train):,} series in {folder_of('m4', data_dir)}, "
-                f"not {CATALOGUE[task.name].series:,}: run `fastss fetch m4` for whole files"
-            )
+def m4(part: str = "m4", data_dir: Folder = None, n_jobs: int = -1) -> Reproduction:
+    """One frequency, or those that are on disk, and the total if all are."""
+    tasks, absent = _on_disk(part, data_dir)
     result = compete(tasks, list(M4_BENCHMARKS.values()), level=95, n_jobs=n_jobs)
     ours = official_scores(result._run, "m4")
     ours["acd"] = (ours["coverage"] - 0.95).abs()
@@ -84,6 +85,59 @@ def m4(data_dir: Folder = None, n_jobs: int = -1) -> Reproduction:
             "`fastss fetch m4` gets them."
         )
     return Reproduction(checks, pages)
+
+
+def monash(part: str = "monash", data_dir: Folder = None, n_jobs: int = -1) -> Reproduction:
+    """The mean MASE of the archive's SES, and of the naive methods, on the sets on disk."""
+    tasks, absent = _on_disk(part, data_dir)
+    ours = official_scores(compete(tasks, MONASH_MODELS, n_jobs=n_jobs)._run, "monash")
+    ours = ours[ours["dataset"] != "monash"]  # the archive has no total
+    names = [task.name for task in tasks]
+
+    exact = published("monash_naive")
+    naive = _checks(ours, exact[exact["dataset"].isin(names)], ["mase"], 1e-6, "monash_naive")
+    paper = entrants("monash").rename(columns={"method": "model"})
+    paper = paper[paper["dataset"].isin(names) & (paper["model"] == "SES")]
+    ses = _checks(ours, paper, ["mase"], 0, "monash")
+    ses["tolerance"] = _SES_TOLERANCE * ses["published"]
+    ses["match"] = ses["difference"].abs() <= ses["tolerance"]
+    doubted = ses["dataset"].isin(_SES_IN_DOUBT)
+
+    titles = {
+        f"SES beside the paper's mean MASE; a match is within {_SES_TOLERANCE:.0%}": ses[~doubted],
+        "The naive methods' mean MASE; a match is to six decimals": naive,
+    }
+    pages: list[Exhibit | str] = [
+        side_by_side(title, checks, ["dataset", "model"])
+        for title, checks in titles.items()
+        if len(checks)
+    ]
+    pages += [
+        f"{row.dataset}: SES gives {row.computed:.3f} and the paper prints {row.published:.3f}. "
+        f"That is not checked, as {_SES_IN_DOUBT[row.dataset]}."
+        for row in ses[doubted].itertuples()
+    ]
+    if absent:
+        pages.append(
+            f"Not checked, for want of files: {len(absent)} of the archive's "
+            f"{len(expand('monash'))} sets. `fastss datasets` lists them, and `fastss fetch NAME` "
+            "gets one."
+        )
+    return Reproduction(pd.concat(titles.values(), ignore_index=True), pages)
+
+
+def _on_disk(part: str, data_dir: Folder) -> tuple[list[Task], list[str]]:
+    """The data sets under this name whose files are there, and the names of the others."""
+    absent = [name for name in expand(part) if not available(name, data_dir)]
+    names = [name for name in expand(part) if name not in absent]
+    tasks = load_all(names or absent, data_dir)  # with none at all, this says how to get them
+    for task in tasks:
+        if len(task.train) != CATALOGUE[task.name].series:
+            raise InputError(
+                f"{task.name} has {len(task.train):,} series in {folder_of(part, data_dir)}, not "
+                f"{CATALOGUE[task.name].series:,}: run `fastss fetch {task.name}` for whole files"
+            )
+    return tasks, absent
 
 
 def _checks(

@@ -41,9 +41,9 @@ def compare(computed: pd.DataFrame, published: pd.DataFrame, source: str) -> pd.
     return table[[*_KEYS, *FIGURES, "tolerance", "match"]].assign(source=SOURCES[source])
 
 
-def side_by_side(title: str, checks: pd.DataFrame) -> Exhibit:
-    """Only those of the keys that tell the rows apart are shown."""
-    keys = [key for key in _KEYS if checks[key].nunique() > 1]
+def side_by_side(title: str, checks: pd.DataFrame, keys: list[str] | None = None) -> Exhibit:
+    """By default, only those keys are shown that tell the rows apart."""
+    keys = keys or [key for key in _KEYS if checks[key].nunique() > 1]
     return Exhibit(title, as_printed(checks)[[*keys, *FIGURES, "match"]], len(keys))
 
 

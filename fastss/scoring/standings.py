@@ -42,6 +42,14 @@ def place(value: float, rivals: np.ndarray) -> int:
     return 1 + int((rivals < round(value, 3)).sum())
 
 
+def place_in_words(rank: int, entrants: int) -> str:
+    """Such as "3rd of 23". The field is the entrants and the model itself, which may come last."""
+    ending = (
+        "th" if rank % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(rank % 10, "th")
+    )
+    return f"{rank}{ending} of {entrants + 1}"
+
+
 def beside_gift_eval(run: Run) -> pd.DataFrame:
     """The run's models among GIFT-Eval's on each part of M4, with the lowest MASE first.
 

@@ -82,6 +82,11 @@ def test_m4_says_what_it_could_not_check(cli, shared, tmp_path):
     assert "m4-monthly, m4-weekly, m4-daily and the total" in " ".join(out.split())
 
 
+def test_m4_takes_a_part(cli, shared):
+    status, table = checks(cli, "m4-hourly", "--data-dir", shared / "data")
+    assert (status, len(table), set(table["dataset"])) == (0, 26, {"m4-hourly"})
+
+
 def test_m4_refuses_files_that_are_cut_short(cli, shared, tmp_path):
     for file in (m4_with(tmp_path, shared, "Hourly") / "m4").glob("*.xz"):
         lines = lzma.decompress(file.read_bytes()).splitlines(keepends=True)
@@ -96,3 +101,23 @@ def test_a_mistake_is_one_line(study, remedy, cli, tmp_path):
     status, out, err = cli("reproduce", study, "--data-dir", tmp_path)
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert remedy in err
+
+
+def test_monash_checks_the_sets_on_disk(cli, shared):
+    status, table = checks(cli, "monash", "--data-dir", shared / "data")
+    assert table["model"].value_counts().to_dict() == {"SES": 8, "naive": 8, "snaive": 8}
+    assert (status, table["match"].all()) == (0, True)
+    _, out, _ = cli("reproduce", "monash-us-births", "--data-dir", shared / "data")
+    assert "monash-us-births  SES       4.343      4.343" in out
+    assert out.endswith("all 3 figures match\n")
+
+
+def test_monash_fails_on_other_data_and_shows_a_doubted_figure_unchecked(cli, tmp_path):
+    (tmp_path / "monash").mkdir()
+    lines = [f"T{n}:{','.join(str(n + t * t) for t in range(50))}" for n in range(18)]
+    file = tmp_path / "monash" / "bitcoin_dataset_without_missing_values.tsf"
+    file.write_text("\n".join(["@relation r", "@attribute series_name string", "@data", *lines]))
+    status, out, _ = cli("reproduce", "monash", "--data-dir", tmp_path)
+    assert (status, out.splitlines()[-1]) == (1, "monash: 2 of 2 figures do NOT match")
+    for phrase in "the paper prints 4.327. That is not checked", "42 of the archive's 43 sets":
+        assert phrase in " ".join(out.split())

@@ -9,7 +9,7 @@ from fastss.data.competitions.catalogue import CATALOGUE, expand
 from fastss.panel import Panel, Task
 from fastss.reproduce import competitions as reproduce_m
 from fastss.scoring.published import entrants, published
-from fastss.scoring.standings import place
+from fastss.scoring.standings import beside_gift_eval, place, place_in_words, standings
 
 COLUMNS = ["dataset", "model", "measure", "value", "rank", "entrants", "best"]
 
@@ -26,6 +26,62 @@ def test_the_shipped_figures_are_the_reference_ones(name, file, shared):
 def test_equal_scores_share_the_better_place():
     rivals = np.array([0.9, 1.0, 1.0, 1.1])
     assert [place(value, rivals) for value in (0.1, 1.0004, 1.0006, 2)] == [1, 2, 4, 5]
+
+
+def test_the_shipped_monash_and_gift_eval_figures_are_the_reference_ones(shared):
+    def reference(file, column, prefix=""):
+        table = pd.read_csv(shared / "expected" / f"{file}.csv")
+        return table.assign(dataset=prefix + table[column].str.replace("_", "-"))
+
+    expected = reference("monash_mean_mase", "dataset", "monash-")
+    pd.testing.assert_frame_equal(published("monash"), expected)
+    expected = reference("monash_datasets", "name", "monash-").dropna(subset="naive_mase")
+    figures = expected[["naive_mase", "snaive_mase"]].to_numpy().ravel()
+    assert published("monash_naive")["mase"].tolist() == figures.tolist()
+    assert published("monash_naive")["dataset"][::2].tolist() == expected["dataset"].tolist()
+
+    ours, theirs = published("gift_eval"), reference("gift_eval_m4", "dataset")
+    labels = theirs[["dataset", "model", "testdata_leakage"]].to_numpy()
+    assert (ours[["dataset", "method", "saw_test_data"]].to_numpy() == labels).all()
+    figures = theirs[["smape", "mase", "mean_weighted_quantile_loss"]] * [100, 1, 1]
+    np.testing.assert_allclose(ours[["smape", "mase", "wql"]], figures, rtol=5e-6)
+
+
+def test_a_place_counts_the_model_among_the_field():
+    places = [place_in_words(rank, 22) for rank in (1, 2, 3, 11, 13, 21, 23)]
+    assert places == [
+        f"{rank} of 23" for rank in ["1st", "2nd", "3rd", "11th", "13th", "21st", "23rd"]
+    ]
+
+
+def test_a_monash_set_is_ranked_by_mase_among_the_archives_methods(shared):
+    result = fastss.compete(
+        ["monash-hospital", "monash-cif-2016"], ["snaive"], data_dir=shared / "data"
+    )
+    table = result.standings().set_index("dataset")
+    assert list(table.index) == ["monash-hospital", "monash-cif-2016"]
+    paper = pd.read_csv(shared / "expected" / "monash_mean_mase.csv").query("dataset == 'hospital'")
+    expected = ["mase", 1 + (paper["mase"] < 0.9205).sum(), len(paper), paper["mase"].min()]
+    assert (
+        table.loc["monash-hospital", ["measure", "rank", "entrants", "best"]].tolist() == expected
+    )
+
+
+def test_gift_evals_naive_is_ours_wherever_its_scores_are_shown(shared):
+    parts = ["m4-yearly", "m4-weekly", "m4-hourly"]
+    run = fastss.compete(parts, {"ours": "naive"}, data_dir=shared / "data")._run
+    table = beside_gift_eval(run)
+    assert table["dataset"].value_counts().to_dict() == {"m4-weekly": 14, "m4-hourly": 14}
+    assert table.groupby("dataset")["mase"].is_monotonic_increasing.all()
+    assert set(table.loc[table["saw_test_data"], "model"]) == {"chronos_bolt_base"}
+    ours, theirs = (table.loc[table["model"] == m, ["smape", "mase"]] for m in ("ours", "naive"))
+    np.testing.assert_allclose(ours, theirs, rtol=1e-5)
+
+
+def test_a_sample_has_no_place(tasks):
+    whole = fastss.compete(tasks[-1], ["naive"])._run
+    for table in standings, beside_gift_eval:
+        assert (table(whole).empty, table(replace(whole, sampled=True)).empty) == (False, True)
 
 
 def test_m4s_benchmarks_are_ranked_with_its_submissions():

@@ -144,6 +144,7 @@ def _task(name: str, data_dir: Folder) -> "Task":
         listing.season_length,
         rounded=listing.rounded,
         short_at_lag_one=listing.short_at_lag_one,
+        padded=listing.padded,
     )
 
 

@@ -41,7 +41,7 @@ class Source(Protocol):
 
 @dataclass(frozen=True)
 class Listing:
-    """A data set and the rules that its competition scores it by. `Task` explains the last two."""
+    """A data set and the rules that it is scored by. `Task` explains the last three."""
 
     source: Source
     series: int
@@ -49,6 +49,7 @@ class Listing:
     season_length: int
     rounded: bool = False
     short_at_lag_one: bool = False
+    padded: bool = False
 
 
 def shipped_table(name: str) -> list[dict[str, str]]:

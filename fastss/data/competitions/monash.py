@@ -41,10 +41,11 @@ def monash_listings() -> dict[str, Listing]:
         row["name"]: Listing(
             Monash(row["zenodo_record"], row["file"]),
             int(row["series"]),
-            int(row["horizon"]),
+            int(row["horizon"].removeprefix("up to ")),
             int(row["season_length"]),
             rounded=row["rounded"] == "yes",
             short_at_lag_one=True,
+            padded=row["horizon"].startswith("up to "),
         )
         for row in shipped_table("monash.csv")
     }

@@ -63,6 +63,8 @@ def test_cif_is_one_task_with_a_horizon_for_each_series(tmp_path):
     task = fastss.load("monash-cif-2016", tmp_path)
     assert [y.tolist() for y in task.train] == [[1, 2], [1, 2, 3]]
     np.testing.assert_array_equal(task.test, [range(3, 15), [*range(4, 10), *[np.nan] * 6]])
+    result = fastss.compete(task, ["naive"])
+    assert (len(result.summary()), len(result.forecasts())) == (1, 12 + 6)
 
     path.write_text(path.read_text().replace("T1:12", "T1:13"))
     with pytest.raises(ValueError, match="is 13, and the archive's is 12"):
@@ -72,3 +74,17 @@ def test_cif_is_one_task_with_a_horizon_for_each_series(tmp_path):
 def test_an_absent_set_says_how_to_get_it(tmp_path):
     with pytest.raises(ValueError, match="run `fastss fetch monash-hospital`"):
         fastss.load("monash-hospital", tmp_path)
+
+
+ON_DISK = "car-parts cif-2016 hospital nn5-weekly saugeenday solar-weekly sunspot us-births"
+
+
+@pytest.mark.parametrize("name", [f"monash-{name}" for name in ON_DISK.split()])
+def test_the_naive_methods_give_the_reference_figures(name, expected, shared):
+    result, row = (
+        fastss.compete(name, ["naive", "snaive"], data_dir=shared / "data"),
+        expected.loc[name],
+    )
+    mase = result.summary()["mase"].tolist()
+    assert mase == pytest.approx([row["naive_mase"], row["snaive_mase"]], abs=5e-7)
+    assert result.scores()["mase"].count() == 2 * row["n_scored"]
