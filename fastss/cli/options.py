@@ -2,13 +2,15 @@
 
 import functools
 import inspect
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
+
+from fastss.cli.streams import prints_to_stderr
 
 
 class Format(StrEnum):
@@ -91,7 +93,10 @@ def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
     return with_flags
 
 
-def workers(scheduler: str | None) -> AbstractContextManager[None]:
+@contextmanager
+def workers(scheduler: str | None) -> Iterator[None]:
+    """Around whatever loads or runs models."""
     from fastss.runner.workers import cluster
 
-    return cluster(scheduler) if scheduler else nullcontext()
+    with prints_to_stderr(), cluster(scheduler) if scheduler else nullcontext():
+        yield
