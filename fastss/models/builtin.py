@@ -37,7 +37,7 @@ BUILTIN = {
     "seasonal-level": Entry("one level per season", "by_season.BySeason", {"drift": False}),
     "seasonal-theta": Entry("one level per season, with drift", "by_season.BySeason", {"drift": True}),
 
-    "ets": Entry("exponential smoothing, chosen by AICc", "ets.Ets", {}, {"form": "ZZZ"}),
+    "ets": Entry("exponential smoothing, chosen by AICc", "ets.Ets", {}, {"form": "ZZZ", "bounds": "narrow"}, revision=2),
     "dotm": Entry("dynamic optimised Theta", "dotm.Dotm", {}, _AUTO),
     "auto": Entry("our best forecast: a combination", "auto.model.Auto"),
 

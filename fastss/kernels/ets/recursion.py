@@ -1,178 +1,142 @@
 """The exponential smoothing family of Hyndman, Koehler, Snyder and Grose (2002).
 
-    q = l + φ b        μ = q + s        u = y_t - μ
-    l ← q + α u        b ← φ b + β u        s ← s + γ u
+With level l, slope b, and the state s of this position in the season,
 
-s is the state of this position in the season. A multiplicative season has μ = q s, and divides
-u by s in the updates of l and b, and by q in that of s. A multiplicative trend has q = l b, and
-divides b's update by l. The error e is u, or u/μ if it is multiplicative. The loss is the mean
-e², times the squared geometric mean of μ for a multiplicative error, so that it orders all
-forms as their likelihood does. A missing value has u = 0.
+    q = l + φ b        μ = q + s          u = y_t - μ
+    l ← q + α u        b ← φ b + β u      s ← s + γ u
+
+A multiplicative season has μ = q s, and divides u by s in the updates of l and b, and by q in
+that of s. A multiplicative trend has q = l b, and divides b's update by l. The error e is u, or
+u/μ if it is multiplicative. A missing value has u = 0.
+
+The code carries q and d = φ b in place of l and b, which halves the wait between steps:
+
+    q ← q + φ d + (α + φ β) u        d ← φ d + φ β u
 """
 
 import math
 from typing import NamedTuple
 
-from fastss.kernels.jit import helper, kernel
-from fastss.kernels.lanes import WIDTH, Lanes, log, row, set_row, spread, where
-from fastss.panel import Floats, Ints
+from fastss.kernels.jit import helper
+from fastss.kernels.lanes import Lanes, at_most, is_missing, lanes_of, log, where
+from fastss.kernels.seasonal import MULTIPLICATIVE, NONE
+from fastss.panel import Floats
 
-NONE, ADDITIVE, MULTIPLICATIVE = 0, 1, 2
+# Eight lanes keep every state in the registers of AVX2 and NEON.
+LANES = 8
+spread, row, set_row = lanes_of(LANES)
 
-# A point holds α, β/α, γ/(1 - α), φ, l_0 and b_0, and then the weight of each wave that is added
-# to the classical indices to give the first seasonal states. One lane is left for the centre.
+# The slots of a point: α, β/α, γ/(1 - α), φ, l_0, b_0, and then the weight of each wave that is
+# added to the given indices to make the first seasonal states.
 ALPHA, BETA, GAMMA, PHI, LEVEL, SLOPE, WAVES = range(7)
-SLOTS = WIDTH - 1
+MOST_WAVES = 25
 
-_BLOCK = 32  # steps per logarithm
+_BLOCK = 32  # steps whose factors are multiplied before a logarithm is taken
 
 
-class Recursion(NamedTuple):
-    """One form, and the rows of lanes that it works in."""
+class Form(NamedTuple):
+    """Whether each part is absent, additive or multiplicative."""
 
     error: int
     trend: int
     season: int
     waves: Floats  # a row of m values for each
-    trial: Floats  # row i holds slot i of each lane's point
-    s: Floats
-    mu: Floats
+
+
+class Series(NamedTuple):
+    """One series, in units of its range."""
+
+    z: Floats
+    origin: float  # q is measured from here, so that a large level costs no precision
+    index: Floats  # the first seasonal states, before the waves are added
+
+
+class Gains(NamedTuple):
+    """The smoothing parameters, as plain numbers or as lanes."""
+
+    alpha: Lanes
+    beta: Lanes
+    gamma: Lanes
+    phi: Lanes
 
 
 @helper
-def standardise(form: Recursion, y: Floats, z: Floats) -> tuple[float, float]:
-    """Fill z with y in units of its range, and give the unit and the origin of l and μ.
+def gains_of(alpha: Lanes, beta_share: Lanes, gamma_share: Lanes, phi: Lanes) -> Gains:
+    """The gains that the first four slots of a point stand for."""
+    return Gains(alpha, alpha * beta_share, (1.0 - alpha) * gamma_share, phi)
 
-    Where trend and season add, the origin is z_1, so that a large level costs no precision.
+
+@helper
+def begin(form: Form, gains: Gains, level: Lanes, slope: Lanes) -> tuple[Lanes, Lanes]:
+    """q and d for the first value."""
+    if form.trend == MULTIPLICATIVE:
+        return level * slope, slope
+    d = gains.phi * slope
+    return level + d, d
+
+
+@helper
+def observe(
+    form: Form, gains: Gains, z: float, origin: float, q: Lanes, s: Lanes
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Compare the value z with its forecast. Gives e, the u that moves q and d, and the new s."""
+    if form.season == MULTIPLICATIVE:
+        u = z / s - q
+        relative = u / q
+        error = relative if form.error == MULTIPLICATIVE else u * s
+        return error, u, s + gains.gamma * s * relative
+    u = (z - origin - s) - q
+    error = u / (q + (s + origin)) if form.error == MULTIPLICATIVE else u
+    return error, u, s + gains.gamma * u
+
+
+@helper
+def advance(form: Form, gains: Gains, q: Lanes, d: Lanes, u: Lanes) -> tuple[Lanes, Lanes]:
+    """q and d for the next value."""
+    alpha, beta, _, phi = gains
+    if form.trend == MULTIPLICATIVE:
+        d += beta * u * d / q
+        return (q + alpha * u) * d, d
+    damped = phi * d
+    return (q + damped) + (alpha + phi * beta) * u, damped + (phi * beta) * u
+
+
+@helper
+def run(
+    form: Form, series: Series, trial: Floats, seasons: Floats, errors: Floats
+) -> tuple[Lanes, Lanes]:
+    """Run the recursion at each lane's point, and write e_t to row t of `errors`.
+
+    Row i of `trial` holds slot i of the points, and `seasons` has a row for each seasonal state.
+    Gives Σe², and Σ log(z/μ) for a multiplicative error, which is NaN unless μ stays positive.
     """
-    unit = 0.0
-    for t in range(y.size):
-        unit = abs(y[t] - y[0]) if abs(y[t] - y[0]) > unit else unit
-    unit = unit if unit else abs(y[0]) if y[0] else 1.0
-    for t in range(y.size):
-        z[t] = y[t] / unit
-    return unit, 0.0 if form.trend == MULTIPLICATIVE or form.season == MULTIPLICATIVE else z[0]
-
-
-@helper
-def run(form: Recursion, z: Floats, n: int, origin: float, index: Floats) -> tuple[Lanes, Lanes]:
-    """Fill in μ for each lane's point. Gives the mean e², and the mean log(y/μ) where e = u/μ."""
-    error, trend, season, waves, trial, seasons, means = form
-    alpha, phi, l, b = row(trial, ALPHA), row(trial, PHI), row(trial, LEVEL), row(trial, SLOPE)
-    beta, gamma = alpha * row(trial, BETA), (1.0 - alpha) * row(trial, GAMMA)
-    m = index.size
-    for j in range(m):
+    z, origin, index = series
+    gains = gains_of(row(trial, ALPHA), row(trial, BETA), row(trial, GAMMA), row(trial, PHI))
+    q, d = begin(form, gains, row(trial, LEVEL), row(trial, SLOPE))
+    for j in range(index.size):
         s = spread(index[j])
-        for k in range(waves.shape[0]):
-            s += waves[k, j] * row(trial, WAVES + k)
+        for k in range(form.waves.shape[0]):
+            s += form.waves[k, j] * row(trial, WAVES + k)
         set_row(seasons, j, s)
 
-    ee = logs = spread(0.0)
-    j = terms = 0
-    for block in range(0, n, _BLOCK):
+    squares = logs = least_error = spread(0.0)
+    position = 0
+    for block in range(0, z.size, _BLOCK):
         product = spread(1.0)
-        for t in range(block, block + _BLOCK if block + _BLOCK < n else n):
-            b *= phi
-            q, s = l * b if trend == MULTIPLICATIVE else l + b, row(seasons, j)
-            mu = q * s if season == MULTIPLICATIVE else q + s if season else q
-            set_row(means, t, mu)
-            if z[t] == z[t]:
-                e = u = (z[t] - origin) - mu
-                if error == MULTIPLICATIVE:
-                    e = u / (mu + origin)
-                    product *= where(e <= -1.0, math.nan, 1.0 + e)  # μ must stay positive
-                if season == MULTIPLICATIVE:
-                    ratio = e if error == MULTIPLICATIVE else u / mu
-                    set_row(seasons, j, s + gamma * s * ratio)
-                    u = q * ratio
-                elif season:
-                    set_row(seasons, j, s + gamma * u)
-                b += beta * (u / l if trend == MULTIPLICATIVE else u)
-                q += alpha * u
-                ee += e * e
-                terms += 1
-            l, j = q, j + 1 if j + 1 < m else 0
-        if error == MULTIPLICATIVE:
+        values = z[block : block + _BLOCK]
+        for t in range(values.size):
+            error = u = spread(0.0)
+            if not is_missing(values[t]):
+                error, u, s = observe(form, gains, values[t], origin, q, row(seasons, position))
+                if form.season != NONE:
+                    set_row(seasons, position, s)
+                squares += error * error
+                if form.error == MULTIPLICATIVE:
+                    product += product * error
+                    least_error = at_most(least_error, error)
+            set_row(errors, block + t, error)
+            q, d = advance(form, gains, q, d, u)
+            position = position + 1 if position + 1 < index.size else 0
+        if form.error == MULTIPLICATIVE:
             logs += log(product)
-    return ee * (1.0 / terms), logs * (1.0 / terms)
-
-
-@kernel
-def forecast_ets(
-    form: Recursion,
-    values: Floats,
-    offsets: Ints,
-    rows: Ints,
-    indices: Floats,
-    points: Floats,
-    inflation: Floats,
-    z: Floats,
-    mean: Floats,
-    variance: Floats,
-    sigma2: Floats,
-    fitted: Floats,
-) -> None:
-    """Run these rows at their points, and fill the forecasts and the mean e².
-
-    `variance` and `fitted` are filled unless they are empty. The variance of e is taken to be
-    its mean square times `inflation`.
-    """
-    horizon, index = mean.shape[1], z[z.size - indices.shape[1] :]
-    for series in rows:
-        start, n = offsets[series], offsets[series + 1] - offsets[series]
-        unit, origin = standardise(form, values[start : start + n], z)
-        rescale_index(form, indices[series], unit, index)
-        for t in range(n, n + horizon):
-            z[t] = math.nan
-        for i in range(SLOTS):
-            set_row(form.trial, i, points[series, i])
-        set_row(form.trial, 0, run(form, z, n + horizon, origin, index)[0])
-        square = form.trial[0, 0]
-        sigma2[series] = square if form.error == MULTIPLICATIVE else square * unit * unit
-        for t in range(n if fitted.size else 0):
-            fitted[start + t] = (form.mu[t, 0] + origin) * unit
-        for h in range(horizon):
-            mean[series, h] = (form.mu[n + h, 0] + origin) * unit
-        if variance.size:
-            noise = square * inflation[series]
-            _variances(form, z, n + horizon, origin, index.size, points[series], noise)
-            for h in range(horizon):
-                variance[series, h] = z[n + h] * unit * unit
-
-
-@helper
-def rescale_index(form: Recursion, given: Floats, unit: float, index: Floats) -> None:
-    for j in range(index.size):
-        index[j] = given[j] / unit if form.season == ADDITIVE else given[j]
-
-
-@helper
-def _variances(
-    form: Recursion, z: Floats, stop: int, origin: float, m: int, point: Floats, noise: float
-) -> None:
-    """Put the variance of each value in place of the gap that ends z.
-
-    It is Σ ψ² var(u) over the errors since the last observation, where ψ is the value's response
-    to that u. This is exact unless the trend or the season multiplies, and then of first order.
-    """
-    alpha, phi = point[ALPHA], point[PHI]
-    beta, gamma = alpha * point[BETA], (1.0 - alpha) * point[GAMMA]
-    known = stop
-    while z[known - 1] != z[known - 1]:
-        known -= 1
-        z[known] = 0.0
-    for t in range(known, stop):
-        mu, s = form.mu[t, 0] + origin, form.s[t % m, 0]
-        shock = noise * (mu * mu + z[t]) if form.error == MULTIPLICATIVE else noise
-        z[t] += shock
-        reach, j = 0.0, t % m  # reach is φ + … + φ^(later - t)
-        for later in range(t + 1, stop):
-            reach, j = phi * (1.0 + reach), j + 1 if j + 1 < m else 0
-            psi, then, s_then = alpha + beta * reach, form.mu[later, 0] + origin, form.s[j, 0]
-            if form.trend == MULTIPLICATIVE:
-                psi *= (then - s_then) / (mu - s) if form.season == ADDITIVE else then / mu
-            elif form.season == MULTIPLICATIVE:
-                psi *= s_then / s
-            if form.season and j == t % m:
-                psi += gamma * (then / mu if form.season == MULTIPLICATIVE else 1.0)
-            z[later] += psi * psi * shock
+    return squares, where(least_error > -1.0, logs, math.nan)

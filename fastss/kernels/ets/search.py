@@ -1,9 +1,9 @@
-"""Maximum likelihood for one form of exponential smoothing, by Levenberg and Marquardt.
+"""Maximum likelihood for one form of exponential smoothing.
 
-The loss is a sum of squares in up to 31 unknowns: the smoothing parameters and the first
-states. Each round takes two passes over the series. In one, each lane nudges another unknown,
-which gives the Jacobian J. In the other, each lane tries the step -(JᵀJ + λ diag JᵀJ)⁻¹ Jᵀe at
-another λ or length.
+The loss is the mean e², times the squared geometric mean of μ for a multiplicative error, so
+that it orders all forms as their likelihood does. It is a sum of squares in the smoothing
+parameters and the first states. A descent begins at the best of a grid of starts. In each round,
+every lane nudges another unknown, which gives the Jacobian; then every lane tries another step.
 """
 
 import math
@@ -11,202 +11,263 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastss.kernels.ets.admissible import is_admissible
 from fastss.kernels.ets.recursion import (
+    ALPHA,
+    BETA,
     GAMMA,
+    LANES,
     LEVEL,
-    MULTIPLICATIVE,
+    MOST_WAVES,
     PHI,
     SLOPE,
-    SLOTS,
-    Recursion,
-    rescale_index,
+    WAVES,
+    Form,
+    Series,
+    gains_of,
+    row,
     run,
-    standardise,
+    set_row,
+    spread,
 )
+from fastss.kernels.ets.steps import BOLD, CAUTIOUS, Box, Equations, multiply, propose
 from fastss.kernels.jit import helper, kernel
-from fastss.kernels.lanes import WIDTH, Lanes, clip, first, log, lowest, row, set_row, spread, where
+from fastss.kernels.lanes import first, is_observed, lane, log, lowest, new_buffer, where
+from fastss.kernels.seasonal import MULTIPLICATIVE, NONE
 from fastss.panel import Floats, Ints
 
-_STRETCH = np.concatenate([np.tile([1.0, 0.25, 0.5, 0.75, 1.4, 2.0, 3.5], 2), np.ones(WIDTH - 14)])
-_DAMPING = np.concatenate([np.repeat([1e-6, 0.02], 7), np.geomspace(1e-3, 1e3, WIDTH - 14)])
-
 _NUDGE = 1e-7
-_NUDGED = np.sign(np.arange(float(WIDTH)))  # every lane but the first
 _EXACT = 1e-24  # a smaller mean square is rounding, which must not choose between forms
-_ENOUGH = 0.005  # a round that gains less, in -2 log likelihood, is the last
-_FIRST_PHI = 0.95
+_MOST_ROUNDS = 100
 _FIRST_VALUES = 10  # the line through them gives l_0 and b_0 their start
+
+# In units of -2 log likelihood:
+_ENOUGH = 0.005  # a round that gains less is the last
+_IN_REACH = 4.0  # a descent goes on while its goal is this near,
+_PATIENCE = 4.0  # or within so many times the gain of its last round
+
+
+class Data(NamedTuple):
+    """A panel in units of each series' range. The last three have an entry for each series."""
+
+    z: Floats
+    adjusted: Floats  # z without its season
+    offsets: Ints
+    observed: Ints
+    origins: Floats
+    indices: Floats
 
 
 class Search(NamedTuple):
-    """The slots that are estimated, the bounds of every slot, the starts, and scratch space."""
+    """Where to look."""
 
-    free: Ints
-    low: Floats
-    high: Floats
-    regions: Floats  # each has rows of α, β/α and γ/(1 - α), whose best lane starts a descent
-    point: Floats
-    moving: Ints
-    system: Floats  # JᵀJ and -Jᵀe, as a triangle of rows of lanes
-    products: Floats
+    box: Box
+    starts: Floats  # strips, each with a row of lanes for each smoothing parameter
+    regions: Ints  # the strips from one entry to the next give one descent its start
+    admissible: bool  # whether points must also pass `is_admissible`
+
+
+class Fits(NamedTuple):
+    """What is found for each series."""
+
+    points: Floats
+    depths: Floats  # the log of the loss, less 2 mean log z for a multiplicative error
+    mean_squares: Floats  # of e
+    mean_misses: Floats  # the mean |z - μ|
+
+
+class Scratch(NamedTuple):
+    """The working space of a descent."""
+
+    point: Floats  # the best so far
+    errors: Floats  # at that point
+    trial: Floats
+    trial_errors: Floats
+    seasons: Floats
+    jacobian: Floats
+    equations: Equations
+
+
+def new_scratch(longest: int, m: int) -> Scratch:
+    """Room for series of up to `longest` values, with seasons of up to m."""
+
+    def rows(*shape: int) -> Floats:
+        size = math.prod(shape) * LANES
+        return new_buffer(size)[:size].reshape(*shape, LANES)
+
+    strips = -(-(WAVES + min(m - 1, MOST_WAVES)) // LANES)
+    slots = strips * LANES
+    equations = Equations(
+        gradient=np.empty(slots),
+        curvature=np.empty((slots, slots)),
+        moving=np.empty(slots, np.int64),
+        factors=rows((slots + 1) * (slots + 2) // 2),
+        column=rows(slots + 1),
+        steps=rows(slots),
+    )
+    return Scratch(
+        point=np.empty(slots),
+        errors=np.empty(longest),
+        trial=rows(slots),
+        trial_errors=rows(longest),
+        seasons=rows(m),
+        jacobian=rows(strips, longest),
+        equations=equations,
+    )
 
 
 @kernel
 def fit_ets(
-    form: Recursion,
-    search: Search,
-    values: Floats,
-    adjusted: Floats,
-    offsets: Ints,
-    rows: Ints,
-    indices: Floats,
-    z: Floats,
-    points: Floats,
-    losses: Floats,
+    form: Form, search: Search, data: Data, rows: Ints, goals: Floats, scratch: Scratch, fits: Fits
 ) -> None:
-    """Fill in the best point of these rows, and the log of its loss."""
-    index, point = z[z.size - indices.shape[1] :], search.point
-    for series in rows:
-        start, stop = offsets[series], offsets[series + 1]
-        n = stop - start
-        unit, origin = standardise(form, values[start:stop], z)
-        rescale_index(form, indices[series], unit, index)
-        record = math.inf
-        for starts in search.regions:
-            _first_states(form, adjusted[start:stop], unit, origin, point)
-            for i in range(SLOTS):
-                guess = row(starts, i) if i <= GAMMA else spread(point[i])
-                set_row(form.trial, i, clip(guess, search.low[i], search.high[i]))
-            depth = _descend(form, search, z, n, origin, index, point)
-            if depth < record:
-                record = depth
-                for i in range(SLOTS):
-                    points[series, i] = point[i]
+    """Fit the form to these rows, and fill in `fits`, whose depths must be infinite at first.
 
-        logs_of_z, terms = 0.0, 0
-        for t in range(n if form.error == MULTIPLICATIVE else 0):
-            if z[t] == z[t]:
-                logs_of_z, terms = logs_of_z + math.log(z[t]), terms + 1
-        losses[series] = record + 2.0 * (math.log(unit) + (logs_of_z / terms if terms else 0.0))
+    A row's goal is the depth at which this form would be chosen. A descent that will clearly not
+    reach it is given up.
+    """
+    for i in rows:
+        start, stop = data.offsets[i], data.offsets[i + 1]
+        series = Series(data.z[start:stop], data.origins[i], data.indices[i])
+        n = data.observed[i]
+        level, slope = _first_states(form, series, data.adjusted[start:stop])
+        for region in range(search.regions.size - 1):
+            best = _Height(math.inf, 0.0, 0.0)
+            for strip in range(search.regions[region], search.regions[region + 1]):
+                _load_starts(form, search.starts[strip], level, slope, scratch.trial)
+                best = _keep_best(form, search, series, n, best, scratch)
+            best = _descend(form, search, series, n, best, goals[i], scratch)
+            if best.depth < fits.depths[i]:
+                fits.depths[i] = best.depth
+                fits.mean_squares[i] = best.mean_square
+                fits.mean_misses[i] = _total_miss(form, series.z, scratch.errors) / n
+                for slot in range(fits.points.shape[1]):
+                    fits.points[i, slot] = scratch.point[slot]
+
+
+class _Height(NamedTuple):
+    """The loss at one point."""
+
+    depth: float
+    mean_square: float
+    logs: float  # Σ log(z/μ)
+
+
+@helper
+def _first_states(form: Form, series: Series, adjusted: Floats) -> tuple[float, float]:
+    """A start for l_0 and b_0, from the least-squares line through the first adjusted values."""
+    count = sum_t = sum_z = sum_tt = sum_tz = 0.0
+    for t in range(adjusted.size):
+        if is_observed(adjusted[t]):
+            z = adjusted[t] - series.origin
+            count += 1.0
+            sum_t += t
+            sum_z += z
+            sum_tt += t * t
+            sum_tz += t * z
+            if count == _FIRST_VALUES:
+                break
+    slope = 0.0
+    if form.trend != NONE:
+        slope = (count * sum_tz - sum_t * sum_z) / (count * sum_tt - sum_t * sum_t)
+    level = (sum_z - slope * sum_t) / count - slope
+    multiplies = MULTIPLICATIVE in (form.error, form.trend, form.season)
+    if multiplies and level + series.origin <= 0.0:
+        level, slope = adjusted[0] - series.origin, 0.0
+    return level, 1.0 + slope / level if form.trend == MULTIPLICATIVE else slope
+
+
+@helper
+def _total_miss(form: Form, z: Floats, errors: Floats) -> float:
+    """Σ|z - μ|, from the errors e."""
+    miss = 0.0
+    for t in range(z.size):
+        if is_observed(z[t]):
+            mu = z[t] / (1.0 + errors[t])
+            miss += abs(z[t] - mu if form.error == MULTIPLICATIVE else errors[t])
+    return miss
+
+
+@helper
+def _load_starts(form: Form, starts: Floats, level: float, slope: float, trial: Floats) -> None:
+    for slot in range(LEVEL):
+        set_row(trial, slot, row(starts, slot))
+    set_row(trial, LEVEL, level)
+    set_row(trial, SLOPE, slope)
+    for wave in range(form.waves.shape[0]):
+        set_row(trial, WAVES + wave, 0.0)
+
+
+@helper
+def _load_point(form: Form, scratch: Scratch) -> None:
+    """Put the point in every lane of the trial."""
+    for slot in range(WAVES + form.waves.shape[0]):
+        set_row(scratch.trial, slot, scratch.point[slot])
 
 
 @helper
 def _descend(
-    form: Recursion, search: Search, z: Floats, n: int, origin: float, index: Floats, point: Floats
-) -> float:
-    """From the trial's best lane down to a minimum. Fills in the point, and gives its log loss."""
-    depth = math.inf
-    for _ in range(100):
-        squares, logs = run(form, z, n, origin, index)
-        heights = log(squares + _EXACT) - 2.0 * logs
-        heights = where(heights < depth, heights, depth)
-        gain, depth = depth - lowest(heights), lowest(heights)
-        if gain > 0.0:
-            for i in range(SLOTS):
-                point[i] = form.trial[i, first(heights == depth)]
-        if not gain * n > _ENOUGH:
+    form: Form, search: Search, series: Series, n: int, best: _Height, goal: float, scratch: Scratch
+) -> _Height:
+    """Move the point down to a minimum, and give the loss there."""
+    for _ in range(_MOST_ROUNDS if best.depth < math.inf else 0):
+        _linearise(form, search.box.free, series, n, best.logs, scratch)
+        before, gain = best.depth, 0.0
+        for kind in range(BOLD, CAUTIOUS + 1):
+            _load_point(form, scratch)
+            propose(search.box, scratch.equations, kind, scratch.point, scratch.trial)
+            best = _keep_best(form, search, series, n, best, scratch)
+            gain = n * (before - best.depth)
+            if gain > _ENOUGH:
+                break
+        if gain <= _ENOUGH or n * (best.depth - goal) > _IN_REACH + _PATIENCE * gain:
             break
-        _propose(form, search, z, n, origin, index, point)
-    return depth
+    return best
 
 
 @helper
-def _first_states(form: Recursion, y: Floats, unit: float, origin: float, point: Floats) -> None:
-    count = st = sz = stt = stz = 0.0
-    for t in range(y.size):
-        if y[t] == y[t] and count < _FIRST_VALUES:
-            z = y[t] / unit - origin
-            count, st, sz, stt, stz = count + 1.0, st + t, sz + z, stt + t * t, stz + t * z
-    b = (count * stz - st * sz) / (count * stt - st * st) if form.trend else 0.0
-    l = (sz - b * st) / count - b
-    if l + origin <= 0.0 and (form.error == MULTIPLICATIVE or not origin):
-        l, b = y[0] / unit - origin, 0.0
-    for i in range(SLOTS):
-        point[i] = _FIRST_PHI if i == PHI else 0.0
-    point[LEVEL], point[SLOPE] = l, 1.0 + b / l if form.trend == MULTIPLICATIVE else b
+def _keep_best(
+    form: Form, search: Search, series: Series, n: int, best: _Height, scratch: Scratch
+) -> _Height:
+    """Run the trial. If a lane does better than `best`, make it the point, and give its loss."""
+    trial = scratch.trial
+    squares, logs = run(form, series, trial, scratch.seasons, scratch.trial_errors)
+    depths = log(squares * (1.0 / n) + _EXACT) - logs * (2.0 / n)
+    better = depths < best.depth
+    if search.admissible:
+        gains = gains_of(row(trial, ALPHA), row(trial, BETA), row(trial, GAMMA), row(trial, PHI))
+        better &= is_admissible(gains, series.index.size)
+    depth = lowest(where(better, depths, best.depth))
+    if depth == best.depth:
+        return best
+    winner = np.uint64(first(better & (depths == depth)))
+    for slot in range(WAVES + form.waves.shape[0]):
+        scratch.point[slot] = trial[slot, winner]
+    for t in range(series.z.size):
+        scratch.errors[t] = scratch.trial_errors[t, winner]
+    return _Height(depth, lane(squares, winner) / n, lane(logs, winner))
 
 
 @helper
-def _propose(
-    form: Recursion, search: Search, z: Floats, n: int, origin: float, index: Floats, point: Floats
+def _linearise(
+    form: Form, free: Ints, series: Series, n: int, logs: float, scratch: Scratch
 ) -> None:
-    """Fill the trial with a step from the point in each lane."""
-    free, low, high, _, _, moving, system, products = search
-    trial = form.trial
-    for i in range(SLOTS):
-        set_row(trial, i, point[i])
-    for a in range(free.size):
-        trial[free[a], a + 1] += _NUDGE
-    _products(form, z, n, origin, run(form, z, n, origin, index)[1], free.size + 1, products)
-
-    k = 0
-    for a in range(free.size):
-        i, slope = free[a], products[0, a + 1]
-        set_row(trial, i, point[i])
-        pressed = (point[i] <= low[i] and slope > 0.0) or (point[i] >= high[i] and slope < 0.0)
-        if products[a + 1, a + 1] > 0.0 and not pressed:
-            moving[k] = a + 1
-            k += 1
-    for a in range(k + 1):
-        for b in range(a + 1 if a < k else k):
-            entry = products[moving[a], moving[b]] if a < k else -products[0, moving[b]]
-            set_row(system, _at(a, b), entry + (entry if a == b else 0.0) * row(_DAMPING, 0))
-    _solve(system, k)
-    for a in range(k):
-        i, step = free[moving[a] - 1], _NUDGE * row(system, _at(k, a)) * row(_STRETCH, 0)
-        set_row(trial, i, clip(point[i] + step, low[i], high[i]))
-
-
-@helper
-def _products(
-    form: Recursion, z: Floats, n: int, origin: float, logs: Lanes, k: int, products: Floats
-) -> None:
-    """The first k rows of XᵀX, where X has the errors in lane 0 and their changes in the rest.
+    """Fill in the normal equations at the point, by finite differences.
 
     Scaling each e by its lane's geometric mean of μ makes the loss a plain sum of squares.
     """
-    x, terms = form.mu, 0
-    set_row(products, 0, logs)
-    scale = 1.0 + (products[0, 0] - logs)
-    for t in range(n):
-        if z[t] == z[t]:
-            mu, centre = row(x, t), x[t, 0]
-            e, e_centre = (z[t] - origin) - mu, (z[t] - origin) - centre
-            if form.error == MULTIPLICATIVE:
-                e, e_centre = e / (mu + origin) * scale, e_centre / (centre + origin)
-            set_row(x, terms, e - e_centre * row(_NUDGED, 0))
-            terms += 1
-    for a in range(0, k, 2):  # two rows at a time, to share the loads
-        one = two = spread(0.0)
-        for t in range(terms):
-            one += x[t, a] * row(x, t)
-            two += x[t, a + 1] * row(x, t)
-        set_row(products, a, one)
-        set_row(products, a + 1, two)
-
-
-@helper
-def _at(i: int, j: int) -> int:
-    return i * (i + 1) // 2 + j
-
-
-@helper
-def _solve(system: Floats, k: int) -> None:
-    """Solve each lane's system by L D Lᵀ. Row k holds the right side, and then the solution."""
-    for i in range(k + 1):
-        for j in range(i):  # row i of L D
-            entry = row(system, _at(i, j))
-            for p in range(j):
-                entry -= row(system, _at(i, p)) * row(system, _at(j, p))
-            set_row(system, _at(i, j), entry)
-        pivot = row(system, _at(i, i))
-        for j in range(i):  # row i of L
-            entry = row(system, _at(i, j))
-            factor = entry * row(system, _at(j, j))
-            pivot -= factor * entry
-            set_row(system, _at(i, j), factor)
-        set_row(system, _at(i, i), 1.0 / pivot)
-    for i in range(k - 1, 0, -1):
-        known = row(system, _at(k, i))
-        for j in range(i):
-            set_row(system, _at(k, j), row(system, _at(k, j)) - row(system, _at(i, j)) * known)
+    for first_unknown in range(0, free.size, LANES):
+        strip = first_unknown // LANES
+        _load_point(form, scratch)
+        for a in range(first_unknown, free.size):
+            if a < first_unknown + LANES:
+                scratch.trial[free[a], a - first_unknown] += _NUDGE
+        _, nudged_logs = run(form, series, scratch.trial, scratch.seasons, scratch.trial_errors)
+        scale = 1.0 + (logs - nudged_logs) / n
+        gradient, derivatives = spread(0.0), scratch.jacobian[strip]
+        for t in range(series.z.size):
+            error = scratch.errors[t]
+            derivative = (row(scratch.trial_errors, t) * scale - error) * (1.0 / _NUDGE)
+            set_row(derivatives, t, derivative)
+            gradient += derivative * error
+        set_row(scratch.equations.gradient, strip, gradient)
+    multiply(scratch.jacobian, series.z.size, free.size, scratch.equations.curvature)

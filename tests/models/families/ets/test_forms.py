@@ -10,6 +10,8 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import fastss
+from fastss.models.base import Request
+from fastss.panel import Panel
 from tests import twins
 from tests.series import seasonal, walk, with_gaps
 
@@ -25,7 +27,7 @@ def first_states(y, fit):
     """Those from which the twin gives the fitted values."""
 
     def misfit(first):
-        return twins.ets(y, form=fit.form, first=first, **fit.params)[1] - fit.fitted
+        return twins.ets(y, form=fit.form, first=first, **fit.params)[1] - fit.fitted[: len(y)]
 
     guess = [y[0], float(fit.form[1] == "M"), *[float(fit.form[-1] == "M")] * M]
     return optimize.least_squares(misfit, guess, method="lm", xtol=1e-15, ftol=1e-15, gtol=1e-15).x
@@ -122,3 +124,37 @@ def test_z_leaves_only_that_part_to_be_chosen():
 def test_a_form_that_cannot_be_fitted_says_why(y, form, m, message):
     with pytest.raises(ValueError, match=message):
         fastss.fit(y, "ets", m, form=form)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_variances_sum_the_twins_responses_to_each_error(form):
+    """The horizon spans several seasons, and starts after two missing values."""
+    rng = np.random.default_rng(1)
+    y = example(form, 40) * np.exp(rng.normal(0, 0.02, (10, M)).cumsum(axis=0).ravel())
+    y = np.append(y, [np.nan, np.nan])
+    fit = fastss.fit(y, "ets", M, form=form)
+    first, freedom = first_states(y[:40], fit), 40 - unknowns(fit)
+
+    def future(values):
+        return np.array(
+            twins.ets(values, 56 - len(values), form=form, first=first, **fit.params)[1][40:]
+        )
+
+    mu, noise, variance = future(y[:40]), fit.params["sigma2"] * 40 / freedom, np.zeros(16)
+    for step in range(16):
+        shock = noise * (mu[step] ** 2 + variance[step]) if form[0] == "M" else noise
+        response = (future([*y[:40], *mu[:step], mu[step] + 1e-5]) - mu) / 1e-5
+        response[step] = 1
+        variance += response**2 * shock
+    deviation = (fit.interval(14)[1] - fit.forecast(14)) / stats.t.ppf(0.975, freedom)
+    assert_allclose(deviation**2, variance[2:], rtol=1e-4)
+
+
+@pytest.mark.parametrize("form", [form for form in FORMS if form[1] != "M"])
+def test_quantiles_stay_finite_and_ordered_over_a_very_long_horizon(form):
+    y = 100 * np.exp(np.random.default_rng(0).normal(0, 0.25, 60).cumsum())
+    panel, model = Panel.from_series([y], ["y"]), fastss.model("ets", form=form)
+    far, near = (model.predict(panel, Request(h, M, (0.1, 0.5, 0.9))) for h in (30_000, 10))
+    assert not far.failures
+    assert (np.diff(list(far.quantiles.values()), axis=0) > 0).all()
+    assert_allclose(np.array(far.matrices)[..., :10], near.matrices, rtol=1e-14)
