@@ -16,6 +16,6 @@ def bounded(name: str, value: object) -> int:
 def check_size(what: str, numbers: float, remedy: str) -> None:
     if numbers > MOST_NUMBERS:
         raise InputError(
-            f"{what} would be {numbers:,.0f} numbers ({8e-9 * numbers:,.0f} GB), and the limit is "
-            f"{MOST_NUMBERS:,}: {remedy}"
+            f"{what} would be {int(numbers):,} numbers ({int(numbers) * 8 // 10**9:,} GB), and "
+            f"the limit is {MOST_NUMBERS:,}: {remedy}"
         )

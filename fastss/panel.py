@@ -197,6 +197,7 @@ class Task:
     _: KW_ONLY
     rounded: bool = False  # forecasts are scored as whole numbers, with halves going to even
     short_at_lag_one: bool = False  # a training part of one season or less is scaled at lag 1
+    sampled: bool = False  # it holds only some series of its data set
     padded: bool = False  # series have their own horizons, and shorter test rows end in NaN
 
     def __post_init__(self) -> None:

@@ -90,7 +90,7 @@ def _listed(given: Any) -> list[Any]:
     if given is None:
         return []
     several = isinstance(given, Iterable) and not isinstance(given, str)
-    return list(given) if several and getattr(given, "ndim", 1) else [given]
+    return list(given) if several and getattr(given, "ndim", 1) > 0 else [given]
 
 
 def _distinct(kind: str, values: Iterable[float]) -> tuple[float, ...]:

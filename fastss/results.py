@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from fastss.panel import Floats, Ints
@@ -26,6 +27,15 @@ class Forecasts:
     def bounds(self, level: float) -> tuple[Floats, Floats]:
         lower, upper = tails(level)
         return self.quantiles[lower], self.quantiles[upper]
+
+    def same_as(self, other: "Forecasts") -> bool:
+        """Whether the forecasts, and the quantiles that both have, are the very same numbers."""
+        shared = self.quantiles.keys() & other.quantiles.keys()
+        pairs = [
+            (self.mean, other.mean),
+            *((self.quantiles[p], other.quantiles[p]) for p in shared),
+        ]
+        return all(np.array_equal(ours, theirs, equal_nan=True) for ours, theirs in pairs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +77,6 @@ class Run:
     notes: tuple[str, ...] = ()  # what was inferred about the data
     quantiles: tuple[float, ...] = ()  # those that were asked for as such, rising
     sampled: bool = False  # only some series of the data sets took part
-    revisions: dict[str, str] = field(default_factory=dict)  # label: what tells its model apart
 
     @property
     def labels(self) -> list[str]:

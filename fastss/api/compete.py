@@ -1,28 +1,20 @@
-"""Run a competition, or open a stored one."""
+"""Run a competition, or open stored ones."""
 
-import logging
 import os
-from contextlib import nullcontext
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from fastss.api.inputs import describe, tasks_of
+from fastss.api.entry import Rules, announced, hold_contest
+from fastss.api.inputs import Split, describe, sources_of, tasks_of
 from fastss.api.result import Result
 from fastss.data.competitions.catalogue import Folder
-from fastss.errors import one_of, percentage
-from fastss.models.base import Request
+from fastss.errors import InputError
 from fastss.models.builtin import CORE
-from fastss.models.registry import lineup, model
-from fastss.quantiles import checked_levels, probabilities_of
-from fastss.report.progress import progress_bar
-from fastss.results import Contest, Run
-from fastss.runner.run import run
-from fastss.runner.workers import check_workers
-from fastss.scoring.metrics import truth_of
-from fastss.scoring.notes import remarks
-from fastss.version import __version__
-
-_log = logging.getLogger("fastss")
+from fastss.models.registry import lineup
+from fastss.quantiles import checked_levels, checked_quantiles
+from fastss.scoring.metrics import checked_metrics
+from fastss.scoring.metrics.builtin import BUILTIN
 
 
 def compete(
@@ -31,9 +23,15 @@ def compete(
     *,
     horizon: int | None = None,
     season_length: int | None = None,
-    level: float | None = None,
+    level: float | Sequence[float] | None = None,
+    quantiles: Sequence[float] | str | None = None,
+    metrics: Any = None,
     windows: int | None = None,
     step: int | None = None,
+    cutoffs: Any = None,
+    sample: int | None = None,
+    seed: int = 0,
+    series: Any = None,
     baseline: str | None = None,
     strict: bool = False,
     n_jobs: int = -1,
@@ -46,68 +44,62 @@ def compete(
     Args:
         data: A data set's name ("m3-yearly", "m4"), a Task, a path, or a list of those; a pandas
             or polars frame; or a mapping of ids to arrays.
-        models: Names, functions `f(y, horizon)` and statsforecast models, in a list, or in a
-            mapping from labels. By default the seven core models.
+        models: Whatever `fastss.model` takes or gives, in a list, or in a mapping from labels.
+            By default the seven core models.
         horizon: How many final values to hold out. A named data set brings its own.
         season_length: By default from the data set, or inferred from the dates.
-        level: Also score intervals at this level, such as 95.
-        windows: Score at this many rolling origins.
+        level: Also score intervals at this level, such as 95, or at several.
+        quantiles: Also score these quantiles, such as `[0.1, 0.5, 0.9]` or "deciles".
+        metrics: Names such as "rmsse", and functions `f(y, forecast)`, beside sMAPE and MASE.
+        windows: Score at this many rolling origins, counted back from each series' end.
         step: The distance between origins. By default the horizon.
+        cutoffs: In place of `windows`: the last training times, the same for all series.
+        sample: Take only this many series of each data set, drawn by `seed`.
+        seed: Of the sample.
+        series: Take only the series with these ids.
         baseline: The model that ratios and differences refer to. By default the first.
         strict: Stop at the first series that a model cannot fit, in place of falling back.
         n_jobs: The number of workers; -1 is one per core.
-        out: A folder that stores the run as it goes. The same call again resumes it.
-        data_dir: The folder that holds `m4/`.
+        out: A folder that stores the run as it goes. The same call again resumes it, and a call
+            with other models or data sets adds them.
+        data_dir: The folder that holds `m4/` and `monash/`.
         **reading: How to read a table where that is not plain, such as `id_col` or `date_order`.
+
+    Returns:
+        A `Result`, with every forecast and its scores.
     """
     field = lineup(CORE if models is None else models)
-    labels = [competitor.label for competitor in field]
-    baseline = one_of("baseline", labels[0] if baseline is None else baseline, labels)
-    level = None if level is None else percentage(level)
-    check_workers(n_jobs)
-    shape = {"horizon": horizon, "season_length": season_length, "windows": windows, "step": step}
-    tasks, notes = tasks_of(data, horizon, season_length, windows, step, data_dir, **reading)
-
-    given = {key: int(value) for key, value in shape.items() if value is not None} | reading
-    given |= {"level": level, "baseline": baseline}
-    settings: dict[str, Any] = {"data": describe(data), "models": {c.label: c.spec for c in field}}
-    settings |= {key: value for key, value in given.items() if value is not None}
-    truths = [truth_of(task) for task in tasks]
-    work = [
-        (
-            t.train,
-            Request(
-                t.horizon, t.season_length, probabilities_of(checked_levels(level)), strict=strict
-            ),
-        )
-        for t in tasks
-    ]
-    field.append(model("naive2"))  # OWA's reference
-
-    store: Any = nullcontext()
-    if out is not None:
-        from fastss.runner.stored.store import Store
-
-        store = Store(Path(out), tasks, truths, field, settings, notes)
-    with store as keeper, progress_bar("forecasting") as progress:
-        found = run(work, field, n_jobs, progress, keeper)
-    contests = [
-        Contest(truth, dict(zip(labels, entries, strict=True)), reference)
-        for truth, (*entries, reference) in zip(truths, found, strict=True)
-    ]
-    return announced(
-        Run(contests, baseline, checked_levels(level), settings, __version__, tuple(notes))
-    )
+    levels, probabilities = checked_levels(level), checked_quantiles(quantiles)
+    rules = Rules.checked(field, levels, probabilities, metrics, baseline, strict, n_jobs)
+    split = Split(horizon, season_length, windows, step, cutoffs, sample, seed, series)
+    tasks, notes = tasks_of(sources_of(data, data_dir, reading), split)
+    tasks = split.chosen_series(tasks, notes)
+    settings = {"data": describe(data)} | split.settings() | reading
+    return hold_contest(rules, tasks, notes, settings, out)
 
 
-def open_run(path: str | os.PathLike[str]) -> Result:
-    """The result that `compete(..., out=path)` stored. It needs neither the data nor the models."""
-    from fastss.runner.stored.archive import read_run
+def open_run(
+    path: str | os.PathLike[str] | Iterable[str | os.PathLike[str]], *, metrics: Any = None
+) -> Result:
+    """Open what `compete` or `score` stored with `out=`. It needs neither data nor models.
 
-    return announced(read_run(Path(path)))
+    Args:
+        path: The folder of a run, or a list of folders to join. Joined runs must have the same
+            data, horizon and origins, and a label must mean the same model in all of them.
+        metrics: As for `compete`; nothing is refitted. By default the built-in ones that the
+            (first) run chose.
 
+    Returns:
+        One `Result`, with every finished model.
+    """
+    from fastss.runner.stored.opening import read_runs
 
-def announced(finished: Run) -> Result:
-    for note in remarks(finished):
-        _log.warning(note)
-    return Result(finished)
+    several = isinstance(path, Iterable) and not isinstance(path, str | bytes)
+    paths: list[Any] = list(path) if several else [path]  # type: ignore[arg-type]
+    if not paths or not all(isinstance(one, str | os.PathLike) for one in paths):
+        raise InputError(f"open_run takes a run's folder, or a list of them, not {path!r:.60}")
+    stored = read_runs([Path(one) for one in paths])
+    if metrics is None:  # a stored run never makes us execute a user's file
+        chosen = stored.settings.get("metrics", [])
+        metrics = [name for name in chosen if name.partition("-")[0] in BUILTIN and ":" not in name]
+    return announced(stored, checked_metrics(metrics, stored.levels, stored.quantiles))

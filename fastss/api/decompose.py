@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from fastss.api.series import one_series
 from fastss.errors import InputError, one_of, whole_number
 from fastss.kernels import seasonal
 from fastss.models.adjusted import MODES, why_refused
-from fastss.panel import Floats, Panel
+from fastss.panel import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,10 +20,18 @@ class Decomposition:
 
 
 def decompose(y: Any, season_length: int, kind: str = "multiplicative") -> Decomposition:
-    """The indices, trend and adjusted series that the option `seasonal=kind` works with."""
-    m = whole_number("season_length", season_length, least=2)
+    """Split one series into trend and season, as the option `seasonal=kind` does.
+
+    Args:
+        y: The values, as for `fit`.
+        season_length: The steps in a season, at least 2.
+        kind: "multiplicative" or "additive".
+
+    Returns:
+        An object with the arrays `indices`, `trend` and `adjusted`.
+    """
+    whole, m = one_series(y, whole_number("season_length", season_length, least=2))
     one_of("kind", kind, ("multiplicative", "additive"))
-    whole = Panel.from_series([y], ["y"])
     panel = whole.trimmed()
     adjusted, indices, kinds = seasonal.adjust(panel.values, panel.offsets, m, MODES[kind])
     if kinds[0] == seasonal.REFUSED:

@@ -1,6 +1,9 @@
 """Forecast past the end of the data."""
 
+import logging
 import warnings
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,13 +11,17 @@ import pandas as pd
 
 from fastss.api.inputs import dataset_of, settle
 from fastss.data.competitions.catalogue import Folder
-from fastss.errors import FallbackWarning, InputError, percentage
+from fastss.errors import FallbackWarning, InputError
 from fastss.models.base import Request
 from fastss.models.registry import lineup
-from fastss.quantiles import checked_levels, probabilities_of
+from fastss.quantiles import checked_levels, checked_quantiles, probabilities_of, quantile_columns
 from fastss.report.progress import progress_bar
-from fastss.runner.run import run
+from fastss.results import Forecasts
+from fastss.runner.plan import Work, check_forecasts_fit
+from fastss.runner.run import Memory, run
 from fastss.runner.workers import check_workers
+
+_log = logging.getLogger("fastss")
 
 
 def forecast(
@@ -23,7 +30,8 @@ def forecast(
     horizon: int | None = None,
     *,
     season_length: int | None = None,
-    level: float | None = None,
+    level: float | Sequence[float] | None = None,
+    quantiles: Sequence[float] | str | None = None,
     strict: bool = False,
     n_jobs: int = -1,
     data_dir: Folder = None,
@@ -31,39 +39,42 @@ def forecast(
 ) -> pd.DataFrame:
     """Fit each model to the whole of each series, and forecast `horizon` steps on.
 
-    The arguments are those of `compete`. The table has `unique_id`, `ds` and a column for each
-    model, and with a level also `MODEL-lo-95` and `MODEL-hi-95`. `attrs["failures"]` lists each
-    fallback by `unique_id`, `model` and `reason`, and `attrs["notes"]` what was inferred.
+    The arguments are those of `compete`.
+
+    Returns:
+        A table with `unique_id`, `ds` and a column for each model. Each level adds columns like
+        `MODEL-lo-95` and `MODEL-hi-95`, and each quantile one like `MODEL-q0.1`.
+        `attrs["failures"]` lists each fallback by `unique_id`, `model` and `reason`, and
+        `attrs["notes"]` holds what was inferred and what the models had to say.
     """
     field = lineup(models)
     if taken := {"unique_id", "ds"} & {competitor.label for competitor in field}:
         raise InputError(f"a model cannot be called {taken.pop()!r} here: rename it")
-    level = None if level is None else percentage(level)
+    levels, quantiles = checked_levels(level), checked_quantiles(quantiles)
     check_workers(n_jobs)
     dataset = dataset_of(data, data_dir, reading)
     horizon, season_length, notes = settle(dataset, horizon, season_length)
-    panel, request = (
-        dataset.panel,
-        Request(horizon, season_length, probabilities_of(checked_levels(level)), strict=strict),
-    )
+    panel = dataset.panel.with_times(dataset.timeline.stamps).trimmed()
+    request = Request(horizon, season_length, probabilities_of(levels, quantiles), strict=strict)
+    work = [Work(panel, request)]
+    check_forecasts_fit(work, len(field))
     with progress_bar("forecasting") as progress:
-        (found,) = run([(panel.trimmed(), request)], field, n_jobs, progress)
+        (found,) = run(work, field, n_jobs, progress, Memory())
 
     rows, steps = np.indices((len(panel), horizon)).reshape(2, -1)
-    columns = {
-        "unique_id": panel.ids[rows],
-        "ds": dataset.timeline.stamps(rows, panel.lengths[rows] + steps),
-    }
+    columns = {"unique_id": panel.ids[rows], "ds": panel.times(rows, panel.lengths[rows] + steps)}
     failures = []
     for label, entry in zip((competitor.label for competitor in field), found, strict=True):
         columns[label] = entry.mean.ravel()
-        if level:
-            columns[f"{label}-lo-{level:g}"] = entry.bounds(level)[0].ravel()
-            columns[f"{label}-hi-{level:g}"] = entry.bounds(level)[1].ravel()
+        for heading, probability in quantile_columns(levels, quantiles).items():
+            columns[f"{label}-{heading}"] = entry.quantiles[probability].ravel()
         failures += [
             {"unique_id": panel.ids[row], "model": label, "reason": reason}
             for row, reason in entry.failures.items()
         ]
+        for remark in _remarks(entry):
+            notes.append(f"{label}: {remark}")
+            _log.warning(notes[-1])
     table = pd.DataFrame(columns).infer_objects()
     table.attrs = {"failures": failures, "notes": notes}  # plain lists, which pandas can compare
     if failures:
@@ -71,3 +82,12 @@ def forecast(
         message = f"{len(failures)} fell back on naive2, listed in attrs['failures']; first {first}"
         warnings.warn(message, FallbackWarning, stacklevel=2)
     return table
+
+
+def _remarks(entry: Forecasts) -> list[str]:
+    rising = list(entry.quantiles.values())
+    crossed = np.zeros(len(entry.mean), dtype=bool)
+    for lower, higher in pairwise(rising):
+        crossed |= (lower > higher).any(axis=1)
+    said = [f"its quantiles cross on {crossed.sum():,} series"] if crossed.any() else []
+    return [*entry.notes, *said]

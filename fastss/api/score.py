@@ -1,27 +1,20 @@
-"""Score forecasts that were made elsewhere."""
+"""Score forecasts that were made elsewhere, as entrants beside any models."""
 
 import logging
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from fastss.api.compete import announced
-from fastss.api.inputs import dataset_of, describe, settle, tasks_of
-from fastss.api.matching import Target, entries_of
+from fastss.api.entry import Rules, hold_contest
+from fastss.api.inputs import Split, describe, sources_of, tasks_of
 from fastss.api.result import Result
-from fastss.data.competitions import catalogue
-from fastss.data.holdout import hold_out
-from fastss.data.submission import read_submission
-from fastss.errors import InputError, one_of
-from fastss.models.base import Request
-from fastss.models.registry import model
-from fastss.panel import Task
-from fastss.quantiles import checked_levels, probabilities_of
-from fastss.results import Contest, Run
-from fastss.runner.run import run
-from fastss.scoring.metrics import truth_of
-from fastss.version import __version__
+from fastss.data.competitions.catalogue import Folder
+from fastss.data.submission.matching import entries_of
+from fastss.data.submission.origins import origins_of
+from fastss.data.submission.read import read_submission
+from fastss.errors import InputError
+from fastss.models.outside import entrant
+from fastss.models.registry import lineup
+from fastss.runner.pieces import Piece, Slot
 
 _log = logging.getLogger("fastss")
 
@@ -29,67 +22,64 @@ _log = logging.getLogger("fastss")
 def score(
     data: Any,
     forecasts: Any,
+    models: Any = None,
     *,
     horizon: int | None = None,
     season_length: int | None = None,
-    level: float | None = None,
+    level: float | Sequence[float] | None = None,
+    quantiles: Sequence[float] | str | None = None,
+    metrics: Any = None,
+    windows: int | None = None,
+    step: int | None = None,
+    cutoffs: Any = None,
+    sample: int | None = None,
+    seed: int = 0,
+    series: Any = None,
     baseline: str | None = None,
-    data_dir: catalogue.Folder = None,
+    strict: bool = False,
+    n_jobs: int = -1,
+    out: Folder = None,
+    data_dir: Folder = None,
     **reading: Any,
 ) -> Result:
-    """Hold a file or frame of forecasts against `data`. The arguments are those of `compete`."""
-    targets, notes = _targets(data, horizon, season_length, data_dir, reading)
+    """Score forecasts that were made elsewhere. The other arguments are those of `compete`.
+
+    Args:
+        data: The series, with their test values.
+        forecasts: A file or a frame. It is long, with `unique_id`, `horizon` or `ds`, a column
+            for each model and any like `MODEL-lo-95` or `MODEL-q0.1`; or it has a row
+            `id,F1,F2,...` for each series. A column `cutoff`, as `cross_validation` of
+            statsforecast and mlforecast writes it, tells the horizon and the origins.
+        models: Rivals, to run on the same series and origins.
+        level: The levels to score. By default all that the table has.
+        quantiles: The quantiles to score. By default all that the table has.
+
+    Returns:
+        A `Result`, in which the table's models come first.
+    """
+    rivals = [] if models is None or models == [] else lineup(models)
+    split = Split(horizon, season_length, windows, step, cutoffs, sample, seed, series)
+    sources = sources_of(data, data_dir, reading)
     of_times = {name: reading[name] for name in ("date_order", "timezone") if name in reading}
-    submission = read_submission(forecasts, level, **of_times)
+    submission = read_submission(forecasts, level, quantiles, **of_times)
+    split = split.completed(origins_of(submission, sources))
+    whole, notes = tasks_of(sources, split)
+    tasks = split.chosen_series(whole, notes)
     try:
-        entries, remarks = entries_of(submission, targets)
+        entries, remarks = entries_of(submission, tasks, whole)
     except InputError as error:
         raise InputError(f"{submission.name}: {error}") from None
     for remark in remarks:
         _log.warning(remark)
-    labels = list(entries[0])
-    baseline = one_of("baseline", labels[0] if baseline is None else baseline, labels)
 
-    tasks, level = [target.task for target in targets], submission.level
-    work = [
-        (
-            task.train,
-            Request(task.horizon, task.season_length, probabilities_of(checked_levels(level))),
-        )
-        for task in tasks
+    field = lineup([*map(entrant, entries[0]), *rivals])
+    levels, probabilities = submission.levels, submission.quantiles
+    rules = Rules.checked(field, levels, probabilities, metrics, baseline, strict, n_jobs)
+    given = [
+        Piece(Slot(d, m, 0, len(task.train)), entry)
+        for d, (task, by_label) in enumerate(zip(tasks, entries, strict=True))
+        for m, entry in enumerate(by_label.values())
     ]
-    references = run(work, [model("naive2")], 1, lambda done, total: None)
-    contests = [
-        Contest(truth_of(task), found, reference)
-        for task, found, (reference,) in zip(tasks, entries, references, strict=True)
-    ]
-    settings = {"data": describe(data), "forecasts": submission.name, "baseline": baseline}
-    return announced(
-        Run(contests, baseline, checked_levels(level), settings, __version__, (*notes, *remarks))
-    )
-
-
-def _targets(
-    data: Any,
-    horizon: int | None,
-    season_length: int | None,
-    data_dir: catalogue.Folder,
-    reading: dict[str, Any],
-) -> tuple[list[Target], list[str]]:
-    sources = data if isinstance(data, list | tuple) else [data]
-    if all(isinstance(s, Task) or _is_named(s) for s in sources):
-        tasks, notes = tasks_of(data, horizon, season_length, data_dir=data_dir, **reading)
-        counted = [task.train.lengths[:, None] + np.arange(1, task.horizon + 1) for task in tasks]
-        return [Target(t, pd.Index(c.ravel())) for t, c in zip(tasks, counted, strict=True)], notes
-    if len(sources) > 1:
-        raise InputError("score takes one file of data, or competitions' data sets by name")
-    dataset = dataset_of(sources[0], data_dir, reading).with_horizon(horizon)
-    horizon, season_length, notes = settle(dataset, horizon, season_length)
-    task = hold_out(dataset, horizon, season_length, None, None)
-    rows, steps = np.indices(task.test.shape).reshape(2, -1)
-    times = dataset.timeline.stamps(rows, dataset.last_origins(horizon)[rows] + steps)
-    return [Target(task, times)], notes
-
-
-def _is_named(source: Any) -> bool:
-    return isinstance(source, str) and source.lower() in catalogue.NAMES
+    settings = {"data": describe(data), "forecasts": describe(forecasts)[0]}
+    settings |= split.settings() | reading
+    return hold_contest(rules, tasks, [*notes, *remarks], settings, out, given)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fastss.errors import InputError, one_of, whole_number
+from fastss.limits import check_size
 from fastss.models import registry
 from fastss.models.builtin import CORE
 from fastss.panel import Floats
@@ -40,11 +41,9 @@ def simulate(
             raise InputError(f"{name} must be a finite number from {low} to {high}, not {value!r}")
 
     count = 1 if series is None else whole_number("series", series)
-    shape = (
-        count,
-        2,
-        whole_number("n", n),
-    )  # series first, so that more of them leave the first alike
+    length = whole_number("n", n)
+    check_size("the draws", 2 * count * length, "lower n or series")
+    shape = count, 2, length  # series first, so that more of them leave the first alike
     e, u = np.sqrt(sigma2) * np.random.default_rng(seed).standard_normal(shape).swapaxes(0, 1)
     y = _damped(e, start or 0, **params) if model == "damped" else _one_state(e, u, start, params)
     if series is None:

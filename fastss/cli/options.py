@@ -1,5 +1,6 @@
 """The flags that several commands share."""
 
+import csv
 import functools
 import inspect
 from collections.abc import Callable, Iterator
@@ -28,14 +29,48 @@ Models = Annotated[
         "-m",
         metavar="MODEL",
         help="A model; repeat for more. NAME, NAME:option=value, file.py:function, "
-        "package.module:function or 'median(A,B,C)'. See `fastss models`.",
+        "package.module:function, 'median(A,B,C)' or LABEL=MODEL. See `fastss models`.",
     ),
 ]
 Horizon = Annotated[int | None, Option(metavar="H", help="How many steps to forecast.")]
 SeasonLength = Annotated[
     int | None, Option(metavar="M", help="Steps in a season. Default: inferred from the dates.")
 ]
-Level = Annotated[float | None, Option(metavar="PERCENT", help="Intervals at this level, as 95.")]
+Level = Annotated[
+    list[float] | None,
+    Option(metavar="PERCENT", help="Intervals at this level, as 95; repeat for more."),
+]
+Quantiles = Annotated[
+    str | None, Option(metavar="LIST", help="Quantiles, as 0.1,0.5,0.9, or 'deciles'.")
+]
+Metrics = Annotated[
+    list[str] | None,
+    Option(
+        "--metric",
+        metavar="METRIC",
+        help="Also score by mae, rmse, mape, rmsse, wape or file.py:function; repeat for more.",
+    ),
+]
+Windows = Annotated[int | None, Option(metavar="N", help="Score at N rolling origins.")]
+Step = Annotated[
+    int | None, Option(metavar="N", help="Steps between origins. Default: the horizon.")
+]
+Cutoffs = Annotated[
+    list[str] | None,
+    Option(metavar="TIMES", help="The last training times, as 2023-06-01,2023-12-01."),
+]
+Sample = Annotated[int | None, Option(metavar="N", help="Only N series of each data set.")]
+Seed = Annotated[int, Option(metavar="N", help="Of the sample.")]
+Series = Annotated[
+    list[str] | None,
+    Option(
+        metavar="IDS", help='Only these series, as M1,M7. Put "quotes" round an id with a comma.'
+    ),
+]
+Out = Annotated[
+    Path | None,
+    Option(metavar="DIR", help="Store the run here as it goes, resume it, or add to it."),
+]
 Jobs = Annotated[int, Option("--jobs", "-j", metavar="N", help="Workers; -1 is one per core.")]
 Strict = Annotated[bool, Option("--strict", help="Stop at the first failure; do not fall back.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
@@ -93,10 +128,17 @@ def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
     return with_flags
 
 
+def items(given: list[str] | None) -> list[str] | None:
+    """The values of a flag that may be repeated, and may list several with commas."""
+    if not given:
+        return None
+    return [item for row in csv.reader(given, skipinitialspace=True) for item in row if item]
+
+
 @contextmanager
 def workers(scheduler: str | None) -> Iterator[None]:
     """Around whatever loads or runs models."""
-    from fastss.runner.workers import cluster
+    from fastss.runner.cluster import cluster
 
     with prints_to_stderr(), cluster(scheduler) if scheduler else nullcontext():
         yield

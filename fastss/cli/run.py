@@ -1,9 +1,8 @@
 """fastss run"""
 
-from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 from fastss.cli import options as flag
 
@@ -17,10 +16,14 @@ def run(
     horizon: flag.Horizon = None,
     season_length: flag.SeasonLength = None,
     level: flag.Level = None,
-    windows: Annotated[int | None, Option(metavar="N", help="Score at N rolling origins.")] = None,
-    step: Annotated[
-        int | None, Option(metavar="N", help="Steps between origins. Default: the horizon.")
-    ] = None,
+    quantiles: flag.Quantiles = None,
+    metrics: flag.Metrics = None,
+    windows: flag.Windows = None,
+    step: flag.Step = None,
+    cutoffs: flag.Cutoffs = None,
+    sample: flag.Sample = None,
+    seed: flag.Seed = 0,
+    series: flag.Series = None,
     baseline: flag.Baseline = None,
     form: flag.Form = flag.Format.table,
     by_horizon: flag.ByHorizon = False,
@@ -29,9 +32,7 @@ def run(
     strict: flag.Strict = False,
     jobs: flag.Jobs = -1,
     scheduler: flag.Scheduler = None,
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="Store the run here as it goes, or resume it.")
-    ] = None,
+    out: flag.Out = None,
     data_dir: flag.DataDir = None,
     **reading: Any,
 ) -> None:
@@ -44,6 +45,7 @@ def run(
     fastss run m3-yearly
     fastss run m3 -m theta-kf -m my_models.py:holt --significance
     fastss run sales.csv --horizon 6 --windows 3 --level 95
+    fastss run m4-monthly -m mine.py:pooled:scope=dataset --quantiles deciles --metric rmsse
     """
     from fastss.api.compete import compete
     from fastss.cli.output import View
@@ -56,8 +58,14 @@ def run(
             horizon=horizon,
             season_length=season_length,
             level=level,
+            quantiles=quantiles,
+            metrics=metrics or None,
             windows=windows,
             step=step,
+            cutoffs=flag.items(cutoffs),
+            sample=sample,
+            seed=seed,
+            series=flag.items(series),
             baseline=baseline,
             strict=strict,
             n_jobs=jobs,

@@ -10,13 +10,13 @@ _PATIENCE = 1.0  # seconds
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
+def progress_bar(title: str) -> Iterator[Callable[[float, int], None]]:
     """Gives a function to call with the work done, and the work in all."""
     started = time.monotonic()
     watched = sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
     bar: Any = None
 
-    def advance(done: int, total: int) -> None:
+    def advance(done: float, total: int) -> None:
         nonlocal bar
         if bar is None and watched and done < total and time.monotonic() - started > _PATIENCE:
             from rich.console import Console

@@ -1,6 +1,7 @@
 """One model on one chunk of series: the unit of work that travels to a worker."""
 
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -21,19 +22,34 @@ class Job:
     competitor: Competitor
     panel: Panel
     request: Request
+    rolling: bool = False  # an empty row is then an origin before its series' start
 
-    def __call__(self) -> Piece:
-        warm_up(self.competitor, self.request)
+    def __call__(self, n_jobs: int = -1) -> Piece:
+        """A model that sees the whole data set may use `n_jobs` cores of this machine."""
+        request = self.request
+        if self.competitor.sees_dataset:
+            from joblib import cpu_count
+
+            workers = n_jobs if n_jobs > 0 else max(cpu_count() + 1 + n_jobs, 1)
+            request = replace(request, workers=workers)
+        warm_up(self.competitor, request)
         started = time.perf_counter()
-        found = self.competitor.predict(self.panel, self.request)
+        found = self.competitor.predict(self.panel, request)
         seconds = time.perf_counter() - started
-        failures = dict(sorted(found.failures.items()))
-        if failures and self.request.strict:
+        failures = {
+            row: reason
+            for row, reason in sorted(found.failures.items())
+            if self.panel.lengths[row] or not self.rolling
+        }
+        if failures and request.strict:
             row, reason = next(iter(failures.items()))
             message = f"{self.competitor.label} failed on series {self.panel.ids[row]!r}: {reason}"
             raise ModelError(message, found.trace or "")
-        self._fall_back(found, list(failures))
-        forecasts = Forecasts(found.mean, found.quantiles, failures, seconds)
+        if failures:
+            self._fall_back(found, list(failures))
+            self.competitor.floored(found)
+        notes = tuple(dict.fromkeys(found.notes))
+        forecasts = Forecasts(found.mean, found.quantiles, failures, seconds, notes)
         return Piece(self.slot, forecasts, found.trace)
 
     def _fall_back(self, found: Prediction, failed: list[int]) -> None:
@@ -45,6 +61,15 @@ class Job:
                 for target, source in zip(found.matrices, spare.matrices, strict=True):
                     target[rows] = source
                 rows = rows[list(spare.failures)]
+
+
+def worker_died(jobs: Iterable[Job], remark: str = "", trace: str = "") -> ModelError:
+    labels = ", ".join(dict.fromkeys(job.competitor.label for job in jobs))
+    return ModelError(
+        f"a worker died while running {labels}{remark}: the model crashed, or memory ran out. "
+        "Run it on this machine with n_jobs=1 (--jobs 1) to see which",
+        trace,
+    )
 
 
 def warm_up(whole: Model, request: Request) -> None:

@@ -2,22 +2,34 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from fastss.panel import Mask
 from fastss.results import Forecasts
 
 
 @dataclass(frozen=True)
 class Slot:
-    """Where a job's forecasts belong: rows start..stop of one data set, for one model."""
+    """Where a job's forecasts belong: some rows of one data set, for one model.
+
+    A chunk's rows are adjacent. The rows of one origin are as far apart as there are origins.
+    """
 
     dataset: int
     model: int
     start: int
     stop: int
+    step: int = 1
+
+    @property
+    def rows(self) -> slice:
+        return slice(self.start, self.stop, self.step)
+
+    def row(self, within: int) -> int:
+        return self.start + within * self.step
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +39,7 @@ class Piece:
     trace: str | None = None  # see Prediction
 
 
-def join(pieces: Sequence[Piece]) -> dict[tuple[int, int], Forecasts]:
+def join(pieces: Iterable[Piece]) -> dict[tuple[int, int], Forecasts]:
     """Whole forecasts by data set and model, from pieces that cover them."""
     groups = defaultdict(list)
     for piece in sorted(pieces, key=lambda piece: piece.slot.start):
@@ -37,22 +49,24 @@ def join(pieces: Sequence[Piece]) -> dict[tuple[int, int], Forecasts]:
 
 def _joined(pieces: list[Piece]) -> Forecasts:
     parts = [piece.forecasts for piece in pieces]
-    mean = np.concatenate([part.mean for part in parts])
-    quantiles = {
-        p: np.concatenate([part.quantiles[p] for part in parts]) for p in parts[0].quantiles
-    }
-    failures = {
-        piece.slot.start + row: reason
-        for piece in pieces
-        for row, reason in piece.forecasts.failures.items()
-    }
-    return Forecasts(mean, quantiles, failures, math.fsum(part.seconds for part in parts))
+    if len(parts) == 1:
+        return parts[0]
+    shape = max(piece.slot.stop for piece in pieces), parts[0].mean.shape[1]
+    mean, quantiles = np.empty(shape), {p: np.empty(shape) for p in parts[0].quantiles}
+    failures: dict[int, str] = {}
+    for piece, part in zip(pieces, parts, strict=True):
+        mean[piece.slot.rows] = part.mean
+        for probability, matrix in quantiles.items():
+            matrix[piece.slot.rows] = part.quantiles[probability]
+        failures |= {piece.slot.row(row): reason for row, reason in part.failures.items()}
+    seconds = math.fsum(part.seconds for part in parts)
+    notes = tuple(dict.fromkeys(note for part in parts for note in part.notes))
+    return Forecasts(mean, quantiles, dict(sorted(failures.items())), seconds, notes)
 
 
-def missing(rows: int, slots: Sequence[Slot]) -> list[tuple[int, int]]:
-    """The ranges of rows that these slots leave uncovered."""
-    covered = sorted((slot.start, slot.stop) for slot in slots)
-    ends = [0, *(edge for span in covered for edge in span), rows]
-    return [
-        (start, stop) for start, stop in zip(ends[::2], ends[1::2], strict=True) if start < stop
-    ]
+def undone(rows: int, slots: Sequence[Slot]) -> Mask:
+    """The rows that these slots leave uncovered."""
+    lacking = np.ones(rows, dtype=bool)
+    for slot in slots:
+        lacking[slot.rows] = False
+    return lacking

@@ -57,10 +57,12 @@ def test_intervals_are_scored_at_the_level_of_their_columns(scored, names):
     assert list(table["msis"]) == pytest.approx([(2 + 2 + 10) / 2 / 1.5, (40 + 20 + 100) / 2 / 10])
 
 
-def test_one_of_several_levels_must_be_chosen():
+def test_all_levels_are_scored_unless_some_are_chosen():
     table = pd.read_csv(io.StringIO(BOUNDS)).assign(**{"m-lo-95": 0, "m-hi-95": 99})
-    with pytest.raises(ValueError, match="intervals at 80 and 95"):
-        score(DATA, table, horizon=2)
+    assert score(DATA, table, horizon=2).summary().filter(like="coverage").columns.tolist() == [
+        "coverage-80",
+        "coverage-95",
+    ]
     with pytest.raises(ValueError, match="MODEL-lo-90"):
         score(DATA, table, horizon=2, level=90)
     assert score(DATA, table, horizon=2, level=95).summary()["coverage"].item() == 1

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fastss.api.inputs import tasks_of
+from fastss.api import inputs
 from fastss.api.score import score
 from tests.data.reading import saved
 
@@ -12,6 +12,12 @@ TSF = (
     "@relation x\n@attribute name string\n@attribute horizon numeric\n@data\n"
     "a:3:1,2,3,4,5,6,7\nb:1:10,20,30\n"
 )
+
+
+def tasks_of(path, horizon=None, windows=None):
+    return inputs.tasks_of(
+        inputs.sources_of(path, None, {}), inputs.Split(horizon, windows=windows)
+    )
 
 
 def test_each_column_of_a_wide_table_is_cut_at_its_own_end(tmp_path):

@@ -85,7 +85,7 @@ def test_a_job_carries_its_chunk_and_not_the_panel():
 
 
 def test_an_absent_scheduler_is_one_line(cli, monkeypatch):
-    monkeypatch.setattr("fastss.runner.workers._PATIENCE", 0.2)
+    monkeypatch.setattr("fastss.runner.cluster._PATIENCE", 0.2)
     with socket.socket() as ours:  # bound, so that it is no one else's, and not listening
         ours.bind(("127.0.0.1", 0))
         status, _, said = cli(

@@ -1,18 +1,23 @@
 """Files that appear whole or not at all, and tables whose names show any damage."""
 
+import errno
 import os
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
+from filelock import FileLock, SoftFileLock, Timeout
 
 from fastss.errors import InputError
 
 PARTIAL = ".partial"  # ends the name of a file that is still being written
+LOCK, SOFT_LOCK = ".lock", ".lock.soft"
 
+_LOCK_WAIT = 0.2  # seconds: time to clear the soft lock of a process that was killed
 _BLOCK = 2**18  # bytes
 _CODED = pa.dictionary(pa.int32(), pa.string()), pa.int32()  # columns with few distinct values
 
@@ -64,7 +69,7 @@ def _checksum(path: Path) -> str:
 def _draft(path: Path) -> Iterator[Path]:
     draft = path.with_name(f".{path.name}{PARTIAL}")
     try:
-        path.parent.mkdir(exist_ok=True)
+        make_folder(path.parent)
         yield draft
     except OSError as error:
         draft.unlink(missing_ok=True)
@@ -79,3 +84,34 @@ def _publish(draft: Path, path: Path) -> None:
     with draft.open("ab", buffering=0) as file:
         os.fsync(file.fileno())
     draft.replace(path)
+    _sync(path.parent)
+
+
+def make_folder(folder: Path) -> None:
+    if not folder.is_dir():
+        folder.mkdir(parents=True, exist_ok=True)
+        _sync(folder.parent)
+
+
+def _sync(folder: Path) -> None:
+    """A new name in a folder outlives a loss of power only once the folder is flushed too."""
+    if os.name != "posix":
+        return
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some network file systems cannot
+            raise
+    finally:
+        os.close(descriptor)
+
+
+def lock(folder: Path) -> Any:
+    """Take the folder's lock, or raise filelock's Timeout. Hold it in a `with`."""
+    try:
+        return FileLock(folder / LOCK).acquire(timeout=_LOCK_WAIT)
+    except Timeout:
+        raise
+    except (NotImplementedError, OSError):  # this file system has no flock
+        return SoftFileLock(folder / SOFT_LOCK).acquire(timeout=_LOCK_WAIT)

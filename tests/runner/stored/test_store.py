@@ -2,6 +2,7 @@ import errno
 import os
 import shutil
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import fastss
+from fastss.models.builtin import BUILTIN
 from tests.runner.same import assert_same
 from tests.series import seasonal, walk
 
@@ -167,14 +169,20 @@ def test_a_model_that_failed_everywhere_can_be_mended(tmp_path):
     assert compete(tmp_path, {"mine": lambda y, h: np.ones(h)}).failures().empty
 
 
-def test_a_model_begun_by_another_version_is_not_finished_by_this_one(tmp_path, monkeypatch):
-    models = [lambda y, h: np.ones(h)]
-    compete(tmp_path, models)
+def test_another_version_resumes_a_model_unless_its_revision_differs(tmp_path, monkeypatch):
+    models = ["theta-kf", "mean(naive,damped)"]
+    whole = compete(tmp_path, models)
     monkeypatch.setattr("fastss.runner.stored.store.__version__", "9.0")
-    compete(tmp_path, models)
     next(tmp_path.glob("forecasts/*")).unlink()
-    with pytest.raises(ValueError, match="was begun by fastss"):
+    assert_same(whole, compete(tmp_path, models))
+
+    monkeypatch.setitem(BUILTIN, "damped", replace(BUILTIN["damped"], revision=2))
+    before = contents(tmp_path)
+    with pytest.raises(ValueError, match=r"mean.naive,damped. gives other.*revision 1 then, 2 now"):
         compete(tmp_path, models)
+    assert contents(tmp_path) == before
+    compete(tmp_path, ["theta-kf"])
+    assert_same(whole, fastss.open_run(tmp_path))
 
 
 @pytest.mark.parametrize(
@@ -208,7 +216,7 @@ def test_damaged_series_are_named_and_written_anew(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 1', '"format_version": 2', "format 2, which is newer.*upgrade"),
+        ('"format_version": 2', '"format_version": 3', "format 3, which is newer.*upgrade"),
         ('"horizon": 4', '"horizon": 2', "damaged or was edited"),
         ("{", "", "damaged"),
         ("fastss run", "web app", "not fastss's"),

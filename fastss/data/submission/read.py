@@ -1,6 +1,6 @@
 """A table of forecasts that were made elsewhere, in either of its layouts.
 
-long:  unique_id, horizon or ds, MODEL, ... and perhaps MODEL-lo-95, MODEL-hi-95
+long:  unique_id, horizon or ds, MODEL, ... and perhaps cutoff, MODEL-lo-95, MODEL-q0.1
 rows:  id, F1, F2, ... (or h1, h2, ...), with a column `method` if there are several models
 """
 
@@ -16,16 +16,25 @@ import pandas as pd
 
 from fastss.data.cells.kinds import ID_NAMES, TIME_NAMES, key, text_of
 from fastss.data.read import parse_times, read_frame
-from fastss.errors import InputError, percentage
+from fastss.errors import InputError
 from fastss.panel import Floats
+from fastss.quantiles import (
+    QuantileColumn,
+    checked_levels,
+    checked_quantiles,
+    quantile_column,
+    quantile_name,
+    tails,
+)
+
+Columns = dict[float | None, Floats]  # by probability; None has the forecasts themselves
 
 _STEP_NAMES = ({"horizon", "h", "step"},)
 _METHOD_NAMES = ({"method", "model"},)
 _STEP = re.compile(r"[fh]?(\d+)", re.IGNORECASE)
-_BOUND = re.compile(r"(.+)-(lo|hi)-(\d+(?:\.\d+)?)")
-_LOOSE_BOUND = re.compile(r"(.+)[-_ .](lo|hi)[-_ .](\d+(?:\.\d+)?)", re.IGNORECASE)
+_LOOSE_BOUND = re.compile(r"(.+)[-_ .]((?:lo|hi)[-_ .]|q(?=0?\.))([\d.]*\d)", re.IGNORECASE)
 _WEEK = re.compile(r"(\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d")
-_NO_MODEL = {"y", "cutoff", "dataset", "column 1"}  # the last is the row numbers of pandas and R
+_NO_MODEL = {"y", "cutoff", "dataset", "index", "column 1"}  # the last two are row numbers
 _log = logging.getLogger("fastss")
 
 
@@ -36,19 +45,22 @@ class Sheet:
     ids: pd.Categorical  # of text
     when: pd.Index
     dated: bool
-    models: dict[str, list[Floats]]  # the forecasts, then the lower and upper bounds if given
+    models: dict[str, Columns]
+    cutoffs: pd.Index | None = None  # the time of each forecast's last training value
 
 
 @dataclass(frozen=True, eq=False)
 class Submission:
     name: str
     sheets: list[Sheet]
-    level: float | None
+    levels: tuple[float, ...]
+    quantiles: tuple[float, ...]
 
 
-def read_submission(source: Any, level: float | None, **time_options: Any) -> Submission:
-    """`level` chooses among the table's intervals. By default it is the only one that it has."""
+def read_submission(source: Any, level: Any, quantiles: Any, **time_options: Any) -> Submission:
+    """`level` and `quantiles` choose among those of the table. By default all are taken."""
     name = Path(source).name if isinstance(source, str | os.PathLike) else "forecasts"
+    levels, probabilities = checked_levels(level), checked_quantiles(quantiles)
     frame = read_frame(source)
     frame.columns = _respelled(list(frame.columns))
     try:
@@ -57,18 +69,21 @@ def read_submission(source: Any, level: float | None, **time_options: Any) -> Su
             raise InputError(f"two columns are named {twice!r}: rename or delete one")
         if (ids := _pop(frame, ID_NAMES)) is None:
             raise InputError("no column names the series: call it unique_id or id")
-        level = _level(frame, level)
+        spread = {heading: found for heading in frame if (found := quantile_column(heading))}
+        levels, probabilities = _chosen(list(spread.values()), levels, probabilities)
+        cutoffs = _cutoffs(frame, time_options)
         steps, times = _pop(frame, _STEP_NAMES), _pop(frame, TIME_NAMES)
         if steps is not None:
-            sheets = [Sheet(_texts(ids), pd.Index(_numbers(steps)), False, _models(frame, level))]
+            when = pd.Index(_numbers(steps))
+            sheets = [Sheet(_texts(ids), when, False, _models(frame, spread), cutoffs)]
         elif times is not None:
             when = parse_times(_week_starts(times), **time_options)
-            sheets = [Sheet(_texts(ids), when, True, _models(frame, level))]
+            sheets = [Sheet(_texts(ids), when, True, _models(frame, spread), cutoffs)]
         else:
             sheets = _rows(frame, _texts(ids), re.sub(r"(\.[a-z]\w*)+$", "", name) or name)
     except InputError as error:
         raise InputError(f"{name}: {str(error).removeprefix(f'{name}: ')}") from None
-    return Submission(name, sheets, level)
+    return Submission(name, sheets, levels, probabilities)
 
 
 def _respelled(names: list[str]) -> list[str]:
@@ -78,7 +93,8 @@ def _respelled(names: list[str]) -> list[str]:
     def spelling(name: str) -> str:
         if (bound := _LOOSE_BOUND.fullmatch(name)) and key(bound[1]) in known:
             model = bound[1] if bound[1] in names else known[key(bound[1])]
-            return f"{model}-{bound[2].lower()}-{bound[3]}"
+            side = bound[2].lower()
+            return f"{model}-{side if side == 'q' else side[:2] + '-'}{bound[3]}"
         return known[key(name)] if known[key(name)] in _NO_MODEL else name
 
     return list(map(spelling, names))
@@ -100,35 +116,67 @@ def _rows(frame: pd.DataFrame, ids: pd.Categorical, label: str) -> list[Sheet]:
         mine = np.flatnonzero(labels == method)
         rows, columns = np.nonzero(~np.isnan(values[mine]))  # shorter horizons are padded
         when = pd.Index(np.array(list(steps.values()), dtype=np.float64)[columns])
-        sheets.append(Sheet(ids[mine[rows]], when, False, {method: [values[mine[rows], columns]]}))
+        forecasts: dict[str, Columns] = {method: {None: values[mine[rows], columns]}}
+        sheets.append(Sheet(ids[mine[rows]], when, False, forecasts))
     return sheets
 
 
-def _models(frame: pd.DataFrame, level: float | None) -> dict[str, list[Floats]]:
+def _models(frame: pd.DataFrame, spread: dict[str, QuantileColumn]) -> dict[str, Columns]:
+    """A model that has only quantiles has their median as its forecast."""
     _pass_over([name for name in frame if name in _NO_MODEL])
-    labels = [name for name in frame if name not in _NO_MODEL and not _BOUND.fullmatch(name)]
-    if not labels:
+    labels = [name for name in frame if name not in _NO_MODEL and name not in spread]
+    models: dict[str, Columns] = {label: {None: _numbers(frame[label])} for label in labels}
+    for heading, column in spread.items():
+        if column.probability == 0.5 and (column.model or not models):
+            models.setdefault(column.model or "forecast", {None: _numbers(frame[heading])})
+    if not models:
         raise InputError("no column holds forecasts: add one for each model, named after it")
-    models = {label: [_numbers(frame[label])] for label in labels}
-    for bound in filter(None, map(_BOUND.fullmatch, frame)):
-        needed = [bound[1], *(f"{bound[1]}-{side}-{bound[3]}" for side in ("lo", "hi"))]
-        if absent := [name for name in needed if name not in frame or name in _NO_MODEL]:
-            raise InputError(f"column {bound[0]!r} needs a model's column {absent[0]!r}: add it")
-        if float(bound[3]) == level:
-            models[bound[1]][1:] = [_numbers(frame[name]) for name in needed[1:]]
+    for heading, column in spread.items():
+        if column.model is None and len(models) > 1:
+            raise InputError(f"say whose column {heading!r} is: call it MODEL-{heading}")
+        label = column.model or next(iter(models))
+        if label not in models:
+            raise InputError(f"column {heading!r} needs a model's column {label!r}: add it")
+        if column.level is not None:
+            start, side, level = heading.rpartition("lo-" if column.probability < 0.5 else "hi-")
+            if (other := f"{start}{'hi-' if side == 'lo-' else 'lo-'}{level}") not in frame:
+                raise InputError(f"column {heading!r} needs a model's column {other!r}: add it")
+        models[label][column.probability] = _numbers(frame[heading])
+    for columns in models.values():
+        if len(columns) > 1:
+            columns.setdefault(0.5, columns[None])
     return models
 
 
-def _level(frame: pd.DataFrame, wanted: float | None) -> float | None:
-    levels = sorted({float(bound[3]) for bound in filter(None, map(_BOUND.fullmatch, frame))})
-    if wanted is not None and percentage(wanted) not in levels:
+def _chosen(
+    columns: list[QuantileColumn], levels: tuple[float, ...], quantiles: tuple[float, ...]
+) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """A pair of bounds serves as two quantiles, and the other way round."""
+    offered = {column.probability for column in columns} | ({0.5} if columns else set())
+    if level := next((level for level in levels if not offered >= set(tails(level))), None):
         raise InputError(
-            f"no columns are named like MODEL-lo-{wanted:g}: add them, or drop level (--level)"
+            f"no columns are named like MODEL-lo-{level:g}: add them, or drop level (--level)"
         )
-    if wanted is None and len(levels) > 1:
-        listed = " and ".join(f"{level:g}" for level in levels)
-        raise InputError(f"there are intervals at {listed}: choose with level (--level)")
-    return percentage(wanted or levels[0]) if levels else None
+    if lacking := [probability for probability in quantiles if probability not in offered]:
+        raise InputError(
+            f"no column is named like MODEL-{quantile_name(lacking[0])}: "
+            "add it, or drop that from quantiles (--quantiles)"
+        )
+    return (
+        levels or checked_levels([c.level for c in columns if c.level is not None]),
+        quantiles or checked_quantiles([c.probability for c in columns if c.level is None]),
+    )
+
+
+def _cutoffs(frame: pd.DataFrame, time_options: dict[str, Any]) -> pd.Index | None:
+    if "cutoff" not in frame:
+        return None
+    try:
+        cutoffs = parse_times(_week_starts(frame["cutoff"]), **time_options)
+    except InputError:
+        return None  # it holds no times, and is passed over like any other column
+    del frame["cutoff"]
+    return cutoffs
 
 
 def _pop(frame: pd.DataFrame, groups: tuple[set[str], ...]) -> pd.Series | None:

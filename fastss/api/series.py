@@ -1,0 +1,31 @@
+"""One series as a user hands it over: an array, or a pandas Series that may have dates."""
+
+import logging
+from typing import Any
+
+from fastss.errors import InputError
+from fastss.limits import bounded
+from fastss.panel import Panel
+
+_log = logging.getLogger("fastss")
+
+
+def one_series(y: Any, season_length: int | None) -> tuple[Panel, int]:
+    """With dates, it is read as `forecast` reads it: sorted, and with absent periods in place."""
+    panel, m = Panel.from_series([y], ["y"]), 1
+    index = getattr(y, "index", None)
+    kind = getattr(index, "inferred_type", None)
+    if kind in ("datetime64", "datetime", "date", "period", "string") and len(y) > 1:
+        from fastss.data.read import read
+
+        try:
+            data = read(y)
+        except InputError as error:
+            if kind != "string" and not (y.index.is_monotonic_increasing and y.index.is_unique):
+                raise
+            if kind != "string":
+                _log.warning(f"the values are taken as they come. {error}")
+        else:
+            if len(data.panel) == 1:
+                panel, m = data.panel.chunk(0, 1), data.season_length or 1
+    return panel, m if season_length is None else bounded("season_length", season_length)
