@@ -1,14 +1,16 @@
 """Parsed competition files, kept in the user's cache folder: parsing M4 takes longer than Theta.
 
-An entry is named after a hash of the files' content, and starts with a checksum of that hash and
-of its own bytes. An entry that is missing, cut, changed or half written fails the checksum, and the
-files are parsed again. So no lock is needed, and no fault of the cache is an error.
+An entry is named after a hash of the files' content and of the code that parses them. It starts
+with a checksum of that name and of its own bytes. An entry that is cut, changed or half written
+fails the checksum, and the files are parsed again. So no lock is needed, and no fault of the cache
+is an error.
 """
 
 import json
 import logging
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +22,8 @@ from fastss.data.competitions.listing import Parts
 from fastss.panel import Floats, Panel
 from fastss.version import __version__
 
-_FORMAT = 1  # raise it when the layout of an entry changes, or the numbers that a parser gives
+_PACKAGE = Path(__file__).parents[2]
+_PARSERS = "data/cells/*.py", "data/formats/*.py", "data/competitions/*.py", "panel.py"
 _KEPT = 3  # entries for each data set; older ones are deleted
 _CHECKSUM_BYTES = 16
 _BLOCK_BYTES = 2**18
@@ -47,11 +50,17 @@ def cached(name: str, recipe: str, files: Sequence[Path], parse: Callable[[], Pa
 def _entry(name: str, recipe: str, files: Sequence[Path]) -> Path | None:
     """Where the parsed content of these files belongs. None if there is no such place."""
     try:
-        key = repr((_FORMAT, __version__, recipe, [_content_hash(file) for file in files]))
+        key = repr((__version__, _code_hashes(_PACKAGE), recipe, list(map(_content_hash, files))))
         entry = folder() / f"{name}.{xxhash.xxh3_128_hexdigest(key.encode())}"
     except (OSError, RuntimeError, KeyError):  # the last two: a user without a home folder
         return None
     return entry if entry.is_absolute() else None
+
+
+@cache
+def _code_hashes(package: Path) -> list[str]:
+    """Installs from git share a version, and one of them may have mended a parser."""
+    return [_content_hash(file) for pattern in _PARSERS for file in sorted(package.glob(pattern))]
 
 
 def _content_hash(path: Path) -> str:

@@ -1,14 +1,18 @@
 """The cache of parsed files saves time, and whatever happens to it changes nothing else."""
 
+import errno
 import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import fastss
 from fastss.data.competitions import cache
 from fastss.data.formats import m4_layout
+from fastss.runner import fingerprint
 
 TRAIN = 'V1,V2,V3,V4\nY1,1.5,,2\n"Łódź, 2",3,0.1,\n'
 TEST = 'V1,V2,V3,V4,V5,V6,V7\n"Łódź, 2",7,8,9,10,11,12\nY1,1,2,3,4,5,6\n'
@@ -98,6 +102,61 @@ def test_another_release_parses_again(train, parsed, monkeypatch):
     loaded()
     monkeypatch.setattr(cache, "__version__", "99")
     assert (loaded(), len(parsed)) == (EXPECTED, 4)
+
+
+def test_a_changed_parser_parses_again(train, parsed, monkeypatch, tmp_path):
+    for install, change, files_parsed in ("a", "", 2), ("b", "", 2), ("c", "# mended", 4):
+        shutil.copytree(Path(fastss.__file__).parent / "data", tmp_path / install / "data")
+        with (tmp_path / install / "data" / "formats" / "m4_layout.py").open("a") as parser:
+            parser.write(change)
+        monkeypatch.setattr(cache, "_PACKAGE", tmp_path / install)
+        assert (loaded(), len(parsed)) == (EXPECTED, files_parsed)
+
+
+@pytest.mark.parametrize("name", ["m4-hourly", "monash-cif-2016", "monash-car-parts"])
+def test_real_data_is_the_same_from_the_cache(name, train, shared):
+    def parts():
+        task = fastss.load(name, shared / "data")
+        return fingerprint.of_task(task), task.train.ids.tolist(), task.train.clock, task.padded
+
+    first = parts()
+    assert len(list(cache.folder().iterdir())) == 1
+    assert parts() == first
+
+
+def test_threads_that_meet_on_an_empty_cache_all_get_the_data(train):
+    with ThreadPoolExecutor(4) as threads:
+        for _ in range(10):
+            shutil.rmtree(cache.folder(), ignore_errors=True)
+            assert list(threads.map(loaded, [None] * 8)) == [EXPECTED] * 8
+
+
+def test_a_full_disk_leaves_no_entry(train):
+    resource = pytest.importorskip("resource")
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (50, before[1]))
+    try:
+        found = loaded()
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+    assert (found, list(cache.folder().iterdir())) == (EXPECTED, [])
+
+
+def test_a_cache_that_is_denied_to_the_user_is_done_without(train, monkeypatch):
+    loaded()
+
+    def denying(method):
+        def guarded(path, *arguments, **keywords):
+            if cache.folder() in (path, Path(path).parent):
+                raise PermissionError(errno.EACCES, "Permission denied")
+            return method(path, *arguments, **keywords)
+
+        return guarded
+
+    monkeypatch.setattr(np, "fromfile", denying(np.fromfile))  # as no mode would stop root
+    for name in "open", "unlink", "mkdir", "stat":
+        monkeypatch.setattr(Path, name, denying(getattr(Path, name)))
+        assert loaded() == EXPECTED
 
 
 def test_old_entries_are_deleted(train):
