@@ -182,10 +182,20 @@ class Panel:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Task:
-    """Row i of `test` follows series i of `train`, which starts at its first observation.
+    """A data set, split into training and test parts. `load` returns one, and `compete` takes it.
 
-    With rolling origins a series has `windows` adjacent rows, oldest first, and `cutoffs`
-    holds the time of each row's last training value.
+    Attributes:
+        name: The data set's name, as it appears in the tables.
+        train: The training parts. Iterate over it for one array a series, each starting at its
+            first observation. `train.ids` names them.
+        test: The test values, as a matrix. Row i follows series i of `train`.
+        season_length: The steps in a season, and the lag of MASE's scale.
+        windows: The number of rolling origins. A series has that many adjacent rows, oldest first.
+        cutoffs: With rolling origins, the time of each row's last training value.
+        rounded: Whether forecasts are rounded before scoring, with halves going to even.
+        short_at_lag_one: Whether a training part of one season or less is scaled at lag 1.
+        sampled: Whether it holds only some series of its data set.
+        padded: Whether series have their own horizons, so that shorter test rows end in NaN.
     """
 
     name: str
@@ -195,10 +205,10 @@ class Task:
     windows: int = 1
     cutoffs: Any = None
     _: KW_ONLY
-    rounded: bool = False  # forecasts are scored as whole numbers, with halves going to even
-    short_at_lag_one: bool = False  # a training part of one season or less is scaled at lag 1
-    sampled: bool = False  # it holds only some series of its data set
-    padded: bool = False  # series have their own horizons, and shorter test rows end in NaN
+    rounded: bool = False
+    short_at_lag_one: bool = False
+    sampled: bool = False
+    padded: bool = False
 
     def __post_init__(self) -> None:
         if self.test.ndim != 2 or len(self.test) != len(self.train):
@@ -206,6 +216,7 @@ class Task:
 
     @property
     def horizon(self) -> int:
+        """The number of test steps: the longest, where series have their own."""
         return self.test.shape[1]
 
     def __repr__(self) -> str:

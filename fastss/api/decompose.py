@@ -14,9 +14,17 @@ from fastss.panel import Floats
 
 @dataclass(frozen=True, eq=False)
 class Decomposition:
-    indices: Floats  # one for each position of the season, from the first observation on
-    trend: Floats  # the centred moving average; NaN for half a season at either end
-    adjusted: Floats  # the series without its season
+    """The parts of one series.
+
+    Attributes:
+        indices: One for each position of the season, from the first observation on.
+        trend: The centred moving average. It is NaN for half a season at either end.
+        adjusted: The series without its season.
+    """
+
+    indices: Floats
+    trend: Floats
+    adjusted: Floats
 
 
 def decompose(y: Any, season_length: int, kind: str = "multiplicative") -> Decomposition:
@@ -28,7 +36,7 @@ def decompose(y: Any, season_length: int, kind: str = "multiplicative") -> Decom
         kind: "multiplicative" or "additive".
 
     Returns:
-        An object with the arrays `indices`, `trend` and `adjusted`.
+        A `Decomposition`, with the arrays `indices`, `trend` and `adjusted`.
     """
     whole, m = one_series(y, whole_number("season_length", season_length, least=2))
     one_of("kind", kind, ("multiplicative", "additive"))

@@ -65,16 +65,19 @@ class Fit:
         self.gains, self.innovations = paths.get("gains"), paths.get("innovations")
 
     def forecast(self, horizon: int) -> Floats:
-        """The forecasts of the next `horizon` steps, as an array."""
+        """Return the forecasts of the next `horizon` steps, as an array."""
         return self._predict(horizon=bounded("horizon", horizon)).mean[0]
 
     def interval(self, horizon: int, level: float = 95) -> tuple[Floats, Floats]:
-        """The lower and the upper bounds for the next `horizon` steps, at this percentage."""
+        """Return two arrays: the lower and upper `level`% bounds of the next `horizon` steps."""
         lower, upper = self.quantiles(horizon, tails(percentage(level))).T
         return lower.copy(), upper.copy()
 
     def quantiles(self, horizon: int, quantiles: Sequence[float] | str) -> Floats:
-        """An array of `horizon` steps by these quantiles, in the order given, or "deciles"."""
+        """Return an array with a row for each of `horizon` steps and a column for each quantile.
+
+        `quantiles` is a list such as `[0.1, 0.9]`, whose order the columns keep, or "deciles".
+        """
         steps, rising = bounded("horizon", horizon), checked_quantiles(quantiles)
         if not rising:
             raise InputError("name at least one quantile, as in [0.1, 0.9]")

@@ -39,7 +39,15 @@ def forecast(
 ) -> pd.DataFrame:
     """Fit each model to the whole of each series, and forecast `horizon` steps on.
 
-    The arguments are those of `compete`.
+    Arguments that are not listed here are those of `compete`.
+
+    Args:
+        data: A file, a pandas or polars frame, a mapping of ids to arrays, or the name of one data
+            set, whose training parts are then forecast.
+        models: One model, or several as for `compete`.
+        horizon: How many steps to forecast. A named data set brings its own.
+        level: Add the bounds of intervals at this level, such as 95, or at several.
+        quantiles: Add these quantiles, such as `[0.1, 0.9]` or "deciles".
 
     Returns:
         A table with `unique_id`, `ds` and a column for each model. Each level adds columns like

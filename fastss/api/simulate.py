@@ -24,11 +24,20 @@ def simulate(
     sigma2: float = 1.0,
     **params: float,
 ) -> Any:
-    """Draw n values from a core model, whose parameters are named as in `fit.params`.
+    """Draw series from a core model.
 
-    Gives an array, or with `series` a long DataFrame (`unique_id`, `ds`, `y`) of that many
-    series. `start` is the level before the first value: by default the long-run mean where there
-    is one, and else 0.
+    Args:
+        model: The name of a core model, such as "theta-kf".
+        n: The length of each series.
+        series: How many series to draw. By default one.
+        seed: A whole number or a NumPy generator. The same seed gives the same values.
+        start: The level before the first value. By default it is the long-run mean where the model
+            has one, and otherwise 0.
+        sigma2: The variance of the errors. A `-kf` model divides it between state and observation.
+        **params: A value for each of the model's parameters, named as in `Fit.params`.
+
+    Returns:
+        An array of n values, or with `series` a long DataFrame of `unique_id`, `ds` and `y`.
     """
     family: Any = registry.model(one_of("core model", model, CORE), seasonal="none").inner
     for name in params:

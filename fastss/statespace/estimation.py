@@ -23,7 +23,9 @@ _log = logging.getLogger("fastss")
 class Estimate(Generic[System]):
     """The result of maximum likelihood.
 
-    `params` and `std_errors` are by name, and `system` is the StateSpace built from `params`.
+    `params` and `std_errors` are by name, `system` is the StateSpace built from `params`, and
+    `loglik` is its log-likelihood.
+
     `cov` is the inverse of the observed information, in the order of `params`. `converged` and
     `message` say how the search ended, and `evaluations` counts the likelihoods that it took.
 

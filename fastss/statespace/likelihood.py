@@ -82,7 +82,7 @@ class Grid:
         return {name: float(self.axes[name][i]) for name, i in zip(self.axes, place, strict=True)}
 
     def plot(self) -> "Figure":
-        """A matplotlib figure: contours over two parameters, or a curve over one.
+        """Return a matplotlib figure: contours over two parameters, or a curve over one.
 
         Any other parameter must have a single value.
         """

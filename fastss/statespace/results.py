@@ -96,7 +96,7 @@ class Filtered:
         state: int | None = None,
         level: float | None = None,
     ) -> "Figure":
-        """A matplotlib figure of the data, with bands for the signal F θ and for the forecast.
+        """Return a matplotlib figure of the data, with bands for the signal F θ and the forecast.
 
         `state` is the index of one state to draw in their place. `level` is the bands' coverage
         in percent: by default that of the forecast, or else 95.
@@ -127,7 +127,7 @@ class Filtered:
         return bands(None, curves, f"state {state}, with {level:g}% bands")
 
     def plot_residuals(self) -> "Figure":
-        """A matplotlib figure of `residuals` over time, and against the normal quantiles."""
+        """Return a matplotlib figure of `residuals` over time, and against the normal quantiles."""
         from fastss.statespace.plots import residuals
 
         return residuals(self.residuals)

@@ -63,7 +63,7 @@ class StateSpace:
         return f"StateSpace(states={len(self._prior)}{varying and ', varying: '}{varying})"
 
     def loglik(self, y: ArrayLike) -> float:
-        """The log-likelihood of the series y, as one number. It takes constant memory."""
+        """Return the log-likelihood of the series y, as one number. It takes constant memory."""
         return self._run(inputs.series(y))
 
     def filter(self, y: ArrayLike) -> Filtered:
