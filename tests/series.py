@@ -1,6 +1,7 @@
 """Series that many tests share."""
 
 import numpy as np
+import pandas as pd
 from hypothesis import strategies as st
 
 from fastss.models.base import Request
@@ -22,6 +23,15 @@ def with_gaps(y, *positions):
     y = y.copy()
     y[list(positions)] = np.nan
     return y
+
+
+def dated(series, freq="MS", **dates):
+    """A long frame of these series, each from the start of 2020."""
+    frames = []
+    for name, y in series.items():
+        times = pd.date_range("2020", periods=len(y), freq=freq, **dates)
+        frames.append(pd.DataFrame({"unique_id": name, "ds": times, "y": y}))
+    return pd.concat(frames, ignore_index=True)
 
 
 @st.composite

@@ -1,28 +1,14 @@
-"""Imports flow one way, only two packages print, and the public surface is what we promised."""
+"""The shape of the package. The order of its imports is import-linter's: see pyproject.toml."""
 
 import ast
 import re
+from collections import Counter
 from pathlib import Path
-
-import pytest
 
 import fastss
 
 ROOT = Path(fastss.__file__).parent
 FILES = {path.relative_to(ROOT).as_posix(): path for path in sorted(ROOT.rglob("*.py"))}
-SHARED = {"errors", "panel", "quantiles", "results", "version"}
-MAY_IMPORT = {
-    "kernels": set(),
-    "data": set(),
-    "scoring": {"data", "kernels", "models"},
-    "models": {"kernels"},
-    "runner": {"models"},
-    "report": {"scoring"},
-    "statespace": {"kernels"},
-    "api": {"data", "runner", "models", "kernels", "scoring", "report"},
-    "reproduce": {"api", "data", "models", "scoring"},
-    "cli": {"api", "reproduce", "data", "runner", "models", "scoring", "report"},
-}
 
 
 def nodes(name):
@@ -38,20 +24,21 @@ def imports(name):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize("package", MAY_IMPORT)
-def test_imports_flow_one_way(package):
-    for name in (name for name in FILES if name.startswith(f"{package}/")):
-        ours = {target.split(".")[1] for target in imports(name) if target.startswith("fastss.")}
-        assert ours <= MAY_IMPORT[package] | SHARED | {package}, name
+def test_no_module_imports_from_the_top_package():
+    """That would be a circle through `fastss/__init__.py`, which import-linter does not count."""
+    modules = {name.split("/")[0].removesuffix(".py") for name in FILES}
+    for name in FILES:
+        ours = [target for target in imports(name) if target.partition(".")[0] == "fastss"]
+        assert all(target.partition(".")[2].split(".")[0] in modules for target in ours), name
 
 
-def test_every_package_has_its_place():
-    assert {name.split("/")[0] for name in FILES if "/" in name} == set(MAY_IMPORT)
+def test_no_folder_holds_much_over_a_dozen_modules():
+    counts = Counter(path.parent for path in FILES.values() if path.name != "__init__.py")
+    assert {folder.name: count for folder, count in counts.items() if count > 14} == {}
 
 
-def test_kernels_know_no_pandas_and_import_each_other_as_the_cache_expects():
+def test_kernels_import_each_other_as_the_cache_expects():
     for name in (name for name in FILES if name.startswith("kernels/")):
-        assert not any(target.startswith("pandas") for target in imports(name)), name
         siblings = {
             t.removeprefix("fastss.kernels.").rpartition(".")[0]
             for t in imports(name)
@@ -73,8 +60,7 @@ def test_only_report_and_cli_print():
 
 
 def test_the_public_names():
-    names = (
-        "StateSpace combine compete decompose fit forecast load model open_run register simulate"
-    )
-    assert fastss.__all__ == names.split()
+    classes = "FallbackWarning Fit InputError ModelError Result StateSpace Task"
+    verbs = "combine compete decompose fit forecast load model open_run register score simulate"
+    assert fastss.__all__ == [*classes.split(), *verbs.split()]
     assert all(getattr(fastss, name).__doc__ for name in fastss.__all__)

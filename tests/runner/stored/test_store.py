@@ -13,7 +13,7 @@ from pandas.testing import assert_frame_equal
 import fastss
 from fastss.models.builtin import BUILTIN
 from tests.runner.same import assert_same
-from tests.series import seasonal, walk
+from tests.series import dated, seasonal, walk
 
 FIXTURE = Path(__file__).parent / "stored_v1"
 DATA = {name: seasonal(30 + n, 4, n) for n, name in enumerate(["NA", "null", "001", "01", "1"])}
@@ -27,14 +27,6 @@ def compete(out, models=("theta-kf",), data=DATA, **settings):
 
 def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
-def dated(data, **dates):
-    frames = [
-        pd.DataFrame({"unique_id": k, "ds": pd.date_range("2020", periods=len(y), **dates), "y": y})
-        for k, y in data.items()
-    ]
-    return pd.concat(frames)
 
 
 @pytest.mark.parametrize(
