@@ -38,6 +38,7 @@ BUILTIN = {
     "seasonal-theta": Entry("one level per season, with drift", "by_season.BySeason", {"drift": True}),
 
     "ets": Entry("exponential smoothing, chosen by AICc", "ets.Ets", {}, {"form": "ZZZ", "bounds": "narrow"}, revision=2),
+    "arima": Entry("seasonal ARIMA, chosen by AICc", "arima.model.Arima", {}, {"order": None, "seasonal_order": None, "constant": None}),
     "dotm": Entry("dynamic optimised Theta", "dotm.Dotm", {}, _AUTO),
     "auto": Entry("our best forecast: a combination", "auto.model.Auto"),
 

@@ -1,0 +1,1 @@
+"""Seasonal ARIMA: the tests for differences, the likelihood, its maximum, and the order search."""

@@ -1,0 +1,95 @@
+"""The estimates of one form: by conditional sum of squares, and from there by exact likelihood."""
+
+import math
+
+from fastss.kernels.arima.descent import descend
+from fastss.kernels.arima.polynomials import to_reflections
+from fastss.kernels.arima.state import (
+    CONSTANT,
+    SEASONAL_AR,
+    Descent,
+    Form,
+    Series,
+    Space,
+    is_autoregressive,
+    unknowns,
+)
+from fastss.kernels.jit import helper, inlined
+from fastss.panel import Floats
+
+_TOLERANCE, _TOLERANCE_OF_A_START = 1e-6, 1e-2  # in log-likelihood
+_LEAST_ROOT = 1.01
+_FARTHEST_START = 0.95  # of a moving average's κ: at ±1 the likelihood has no slope to follow
+
+_CONDITIONAL, _EXACT, _FURTHER = range(3)  # the stages
+
+
+@inlined
+def estimate(
+    series: Series,
+    form: Form,
+    given: Form,
+    exact: bool,
+    rival: float,
+    starts: Floats,
+    space: Space,
+    found: Floats,
+) -> float:
+    """The lowest loss, with its coefficients in `found`; or infinity, if the fit is rejected.
+
+    An exact fit starts from the conditional one, or from zero if there are gaps, and then from each
+    row of `starts`, in free coordinates. A loss that stays above `rival` may be a rough one. The
+    factors that have an order in `given` are the user's, and are never a reason to reject.
+    """
+    k, point, lowest = unknowns(form), space.descent.point, math.inf
+    enough_terms = series.w.size - form.p - series.m * form.P > k
+    conditional = enough_terms and (series.w.size == series.terms or not exact)
+    for i in range(k):
+        point[i] = 0.0
+    for stage in range(
+        _CONDITIONAL if conditional else _EXACT, _FURTHER + len(starts) if exact else _EXACT
+    ):
+        if stage == _EXACT and not _to_free_coordinates(form, given, space.descent):
+            break
+        for i in range(k if stage >= _FURTHER else 0):
+            point[i] = starts[stage - _FURTHER, i]
+        only_a_start = exact and stage == _CONDITIONAL
+        tolerance, bar = (_TOLERANCE_OF_A_START, math.inf) if only_a_start else (_TOLERANCE, rival)
+        loss = descend(series, form, stage >= _EXACT, tolerance, bar, space)
+        if loss < lowest and not only_a_start:
+            lowest = loss
+            for i in range(k):
+                found[i] = space.descent.coefficients[i]
+    return lowest if _clears_the_circle(form, given, series.m, found, space.descent) else math.inf
+
+
+@helper
+def _to_free_coordinates(form: Form, given: Form, descent: Descent) -> bool:
+    """Rewrite `descent.point` for the exact loss, with any roots moved out of the unit circle.
+
+    False if a chosen autoregression has such a root: R gives up on the form there.
+    """
+    point, kappas, first = descent.point, descent.kappas, 0
+    for kind in range(CONSTANT):
+        radius = 1.0
+        while not to_reflections(point, first, form[kind], radius, kappas):
+            if is_autoregressive(kind) and not given[kind]:
+                return False
+            radius *= 0.9
+        for i in range(first, first + form[kind]):
+            inside = min(max(kappas[i], -_FARTHEST_START), _FARTHEST_START)
+            point[i] = math.atanh(kappas[i]) if is_autoregressive(kind) else inside
+        first += form[kind]
+    return True
+
+
+@helper
+def _clears_the_circle(form: Form, given: Form, m: int, found: Floats, descent: Descent) -> bool:
+    """Whether each chosen factor, as a polynomial in B, has all its roots beyond 1.01."""
+    first = 0
+    for kind in range(CONSTANT):
+        radius = math.pow(_LEAST_ROOT, m if kind >= SEASONAL_AR else 1)
+        if not (given[kind] or to_reflections(found, first, form[kind], radius, descent.kappas)):
+            return False
+        first += form[kind]
+    return True

@@ -1,0 +1,1 @@
+"""Seasonal ARIMA, with given orders or chosen ones."""
