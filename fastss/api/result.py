@@ -12,13 +12,23 @@ import pandas as pd
 from fastss.errors import InputError
 from fastss.results import Run, Truth
 from fastss.scoring import tables
-from fastss.scoring.metrics import Metric, metric_of, ranking_metric, shown_metrics
+from fastss.scoring.metrics import (
+    MASE,
+    OWA,
+    SMAPE,
+    Metric,
+    metric_of,
+    metrics_of,
+    ranking_metric,
+    shown_metrics,
+)
 from fastss.scoring.notes import remarks
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-AnyMetric = str | Callable[..., float]
+AnyMetric = str | Callable[..., float] | Metric
+Metrics = AnyMetric | Sequence[AnyMetric] | None
 
 _log = logging.getLogger("fastss")
 
@@ -109,6 +119,33 @@ class Result:
             )
         return table
 
+    def table(self, metrics: Metrics = None) -> pd.DataFrame:
+        """A row for each model, and columns (dataset, metric). Several data sets end in a total.
+
+        By default the metrics are smape, mase, owa and the chosen ones.
+        """
+        from fastss.report.paper import table
+
+        return table(self._run, self._tabled(metrics))
+
+    def to_latex(self, metrics: Metrics = None) -> str:
+        """`table` as a LaTeX tabular that fits a plain article.
+
+        The best figures are bold. * and † mark a model that is significantly better or worse than
+        the baseline, as `significance` finds at the 5% level.
+        """
+        from fastss.report.latex import latex
+        from fastss.report.paper import marked_grid
+
+        return latex(marked_grid(self._run, self._tabled(metrics)))
+
+    def to_markdown(self, metrics: Metrics = None) -> str:
+        """`table` as Markdown, with the bold figures and the marks of `to_latex`."""
+        from fastss.report.markdown import markdown
+        from fastss.report.paper import marked_grid
+
+        return markdown(marked_grid(self._run, self._tabled(metrics)))
+
     def plot(self, kind: str, metric: AnyMetric = "mase", dataset: str | None = None) -> "Figure":
         """A matplotlib figure of one data set, or by default of the whole run.
 
@@ -127,10 +164,19 @@ class Result:
     def _ranking(self, metric: AnyMetric) -> Metric:
         return ranking_metric(self._run, metric, self._chosen)
 
-    def __repr__(self) -> str:
-        from fastss.report import terminal
+    def _tabled(self, metrics: Metrics) -> Sequence[Metric]:
+        given = [SMAPE, MASE, OWA, *self._chosen] if metrics is None else metrics
+        if not (found := metrics_of(self._run, given, self._chosen)):
+            raise InputError("a table needs a metric: pass names such as ['smape', 'owa']")
+        return found
 
-        blocks = terminal.summary(self._run, self._chosen)
+    def __repr__(self) -> str:
+        from fastss.report import overview, terminal
+
+        metrics = overview.all_metrics(self._run, self._chosen)
+        blocks = [terminal.text(overview.summary_grid(self._run, metrics))]
+        if len(self._run.contests) > 1:
+            blocks.append(overview.by_dataset(self._run, metrics))
         return "\n\n".join([*blocks, *map(terminal.paragraph, self.notes)])
 
     def _repr_html_(self) -> str:

@@ -15,7 +15,7 @@ from typing import NoReturn
 
 import typer
 
-from fastss.cli import fetch, forecast, lists, report, reproduce, run, score
+from fastss.cli import fetch, forecast, lists, report, reproduce, run, score, table
 from fastss.cli.streams import output_streams
 from fastss.errors import InputError, ModelError
 from fastss.version import __version__
@@ -33,6 +33,7 @@ for _command in (
     forecast.forecast,
     score.score,
     reproduce.reproduce,
+    table.table,
     report.report,
     fetch.fetch,
     lists.models,

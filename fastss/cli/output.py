@@ -1,20 +1,22 @@
 """What the commands print of a result."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
 from fastss.api.result import Result
+from fastss.cli.streams import prints_to_stderr
 from fastss.errors import InputError
-from fastss.report import formats, terminal
-from fastss.scoring.metrics import MASE, SMAPE
+from fastss.report import formats, overview, terminal
+from fastss.report.paper import is_coverage
+from fastss.scoring.metrics import MASE, OWA, SMAPE, Metric, checked_metrics
 
 
 @dataclass(frozen=True)
 class View:
-    """The terminal gets every table. The other formats get one, so that a program can read it."""
+    """The terminal gets several tables. The other formats get one, which a program can read."""
 
     form: str
     by_horizon: bool
@@ -26,46 +28,80 @@ class View:
             raise InputError(f"{self.form} holds one table: pass --by-horizon or --significance")
 
     def show(self, result: Result) -> None:
-        if self.form == "table":
-            print(*self._blocks(result), sep="\n\n")
-        else:
-            print(formats.render(self._table(result), self.form), end="")
+        with prints_to_stderr():  # a user's metric may print
+            if self.form == "table":
+                text = "\n\n".join(self._blocks(result)) + "\n"
+            else:
+                own = [metric.name for metric in result._chosen]
+                text = formats.render(self._table(result), self.form, own)
+        print(text, end="")
         show_fallbacks(result.failures())
 
     def _blocks(self, result: Result) -> Iterator[str]:
-        if not self.by_horizon:
-            yield from terminal.summary(result._run, result._chosen)
-            yield from terminal.by_dataset(result.standings(), "place among the entrants")
-        for metric in SMAPE, MASE:
-            yield from terminal.horizons(result._run, metric, cumulative=not self.per_step)
+        run, cumulative = result._run, not self.per_step
+        if self.by_horizon:
+            for metric in _by_step(result):
+                yield from terminal.horizons(run, metric, cumulative)
+        else:
+            yield from overview.overview(run, result._chosen, cumulative)
         if self.significance:
             yield from _tests(result)
+        if not self.by_horizon:
+            yield "For the means, medians and ratios at every step, add --by-horizon."
 
     def _table(self, result: Result) -> pd.DataFrame:
         if self.significance:
-            return result.significance()
-        if not self.by_horizon:
-            return result.summary()
-        parts = {
-            metric: result.by_horizon(metric, not self.per_step) for metric in ("smape", "mase")
-        }
-        return pd.concat(parts, names=["metric"]).reset_index("metric").reset_index(drop=True)
+            tested = _tested(result)
+            table = _stacked(tested, result.significance)
+            return table if tested[1:] else table.drop(columns="metric")
+        if self.by_horizon:
+            return _stacked(_by_step(result), lambda m: result.by_horizon(m, not self.per_step))
+        return result.summary()
 
 
-def _tests(result: Result) -> Iterator[str]:
-    from fastss.report.findings import LEVEL, findings
-
-    for finding in findings(result._run, "mase"):
-        yield terminal.table(finding.table, f"{finding.dataset}: {finding.title}")
-        sentences = finding.verdict, finding.against_baseline, finding.rank_test
-        yield "\n".join(map(terminal.paragraph, filter(None, sentences)))
-    yield terminal.paragraph(
-        f"The best set is the {LEVEL}% model confidence set. The tests take the series as "
-        "independent: if they move together, the evidence is weaker than it looks."
-    )
+def paper_table(result: Result, metrics: Sequence[str] | None, form: str) -> str:
+    """Models by data sets. In CSV and JSON a column is named by its data set and metric."""
+    if form == "table":
+        legend = "\n* is the best. For tests of significance, add --format latex or markdown.\n"
+        text = overview.by_dataset(result._run, result._tabled(metrics))
+        return f"{text}\n" + legend * (len(result._run.labels) > 1)
+    if form in formats.FOR_READERS:
+        return (result.to_latex if form == "latex" else result.to_markdown)(metrics)
+    table = result.table(metrics)
+    table.columns = [f"{dataset} {metric}" for dataset, metric in table.columns]
+    return formats.render(table.reset_index(), form)
 
 
 def show_fallbacks(failures: pd.DataFrame) -> None:
     sys.stdout.flush()
     for block in terminal.fallbacks(failures):
         print(block, file=sys.stderr)
+
+
+def _by_step(result: Result) -> Sequence[Metric]:
+    return [m for m in checked_metrics([SMAPE, MASE, *result._chosen]) if m.name != OWA.name]
+
+
+def _tested(result: Result) -> Sequence[Metric]:
+    return [metric for metric in result._chosen if not is_coverage(metric)] or [MASE]
+
+
+def _stacked(metrics: Sequence[Metric], table_of: Callable[[Metric], pd.DataFrame]) -> pd.DataFrame:
+    tables = {metric.name: table_of(metric) for metric in metrics}
+    for table in tables.values():
+        table.attrs = {}  # pandas would compare them
+    return pd.concat(tables, names=["metric"]).reset_index("metric").reset_index(drop=True)
+
+
+def _tests(result: Result) -> Iterator[str]:
+    from fastss.report.findings import LEVEL, findings
+
+    for metric in _tested(result):
+        for finding in findings(result._run, metric):
+            yield terminal.table(finding.table, f"{finding.dataset}: {finding.title}")
+            sentences = finding.verdict, finding.against_baseline, finding.rank_test
+            yield "\n".join(map(terminal.paragraph, filter(None, sentences)))
+    yield terminal.paragraph(
+        f"The best set is the {LEVEL}% model confidence set. The tests take the series as "
+        "independent: if they move together, the evidence is weaker than it looks."
+    )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fastss.report.formats import cell
+from fastss.report.grid import cell, figures, p_text
 from fastss.results import Run
 from fastss.scoring.metrics import Metric, ranking_metric
 from fastss.scoring.scores import parts
@@ -35,7 +35,7 @@ class Finding:
         if means.empty:
             return f"No model has a {self.metric.average}, so there is nothing to compare."
         leaders = list(means.index[means == means.min()])
-        score = f"{self.metric.average}, {cell(means.min())} over {self.series:,} series"
+        score = f"{self.metric.average}, {figures([means.min()])[0]} over {self.series:,} series"
         if len(means) == 1:
             return f"{leaders[0]} has a {score}, and no other model to be compared with."
         verb = "has" if len(leaders) == 1 else "share"
@@ -82,8 +82,8 @@ class Finding:
     def table(self) -> pd.DataFrame:
         """For readers. "best set" is the model confidence set."""
         rows = self.rows
-        table = rows[["difference", "lo", "hi"]].assign(p=rows["p_value"].map(_p_text))
-        table.loc[self.baseline] = [np.nan, np.nan, np.nan, _p_text(np.nan)]
+        table = rows[["difference", "lo", "hi"]].assign(p=rows["p_value"].map(p_text))
+        table.loc[self.baseline] = [np.nan, np.nan, np.nan, p_text(np.nan)]
         table["mean rank"] = rows["mean_rank"]
         table["best set"] = np.where(rows["in_confidence_set"], "yes", "no")
         return table.rename(columns={"difference": "diff", "p": "Holm p"}).reset_index()
@@ -111,10 +111,6 @@ def findings(run: Run, metric: Metric | str) -> list[Finding]:
 
 def p_phrase(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
-
-
-def _p_text(p_value: float) -> str:
-    return "<0.001" if p_value < 0.001 else cell(p_value).rjust(6)
 
 
 def _named(labels: Sequence[str], conjunction: str) -> str:

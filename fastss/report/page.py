@@ -4,7 +4,6 @@ import base64
 import io
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,23 +12,16 @@ import jinja2
 import pandas as pd
 
 from fastss.errors import InputError
-from fastss.report import formats
+from fastss.report.grid import Grid, grid_of, heading
 from fastss.results import Run
 from fastss.scoring import tables
 from fastss.scoring.metrics import MASE, Metric
 from fastss.scoring.metrics.own import MetricError
 from fastss.scoring.notes import remarks
+from fastss.scoring.published import SOURCES
+from fastss.scoring.standings import beside_gift_eval, place_in_words, standings
 
 _MOST_REASONS, _MOST_IDS, _LONGEST_REASON = 10, 3, 300
-
-
-@dataclass(frozen=True)
-class _Table:
-    """Each cell is its text, whether it is a number, and whether it is the best."""
-
-    caption: str
-    heads: list[tuple[str, bool]]
-    rows: list[list[tuple[str, bool, bool]]]
 
 
 def write_report(
@@ -37,7 +29,6 @@ def write_report(
 ) -> Path:
     from fastss.report.findings import LEVEL, findings
     from fastss.report.plots import KINDS
-    from fastss.scoring.standings import standings
 
     if path.is_dir():
         raise InputError(f"{path} is a folder: name a file, such as {path / 'report.html'}")
@@ -52,6 +43,8 @@ def write_report(
         notes=[*run.notes, *remarks(run, chosen)],
         summaries=_summaries(run, chosen),
         standings=_standings(standings(run)),
+        published=_published(beside_gift_eval(run)),
+        source=SOURCES["gift_eval"],
         failures=_failures(tables.failures(run)),
         call=_call(run.settings),
         kinds={name: kind for name, kind in KINDS.items() if kind.reported(run)},
@@ -82,36 +75,46 @@ def _template(name: str) -> jinja2.Template:
     ).get_template(name)
 
 
-def _table(frame: pd.DataFrame, caption: str = "") -> _Table:
-    numeric = list(formats.numeric(frame) | (frame.columns == "Holm p"))
-    heads = [formats.heading(name) for name in frame.columns]
-    marked = zip(formats.cells(frame), formats.best(frame).to_numpy(), strict=True)
-    rows = [list(zip(row, numeric, marks, strict=True)) for row, marks in marked]
-    return _Table(caption, list(zip(heads, numeric, strict=True)), rows)
-
-
-def _summaries(run: Run, chosen: Sequence[Metric]) -> list[_Table]:
+def _summaries(run: Run, chosen: Sequence[Metric]) -> list[Grid]:
+    own, table = [metric.name for metric in chosen], tables.summary(run, chosen)
+    costs = ["fallbacks", "seconds"]
+    shown = [*table.columns.drop(["dataset", "series", *costs]), *costs]
     return [
-        _table(rows.drop(columns=["dataset", "series"]), f"{name}: {count:,} series")
-        for (name, count), rows in tables.summary(run, chosen).groupby(
-            ["dataset", "series"], sort=False
-        )
+        grid_of(rows[shown], f"{name}: {count:,} series", formal=False, own=own)
+        for (name, count), rows in table.groupby(["dataset", "series"], sort=False)
     ]
 
 
-def _standings(places: pd.DataFrame) -> list[_Table]:
+def _standings(places: pd.DataFrame) -> list[Grid]:
     found = []
     for (name, measure, entrants, best), rows in places.groupby(
         ["dataset", "measure", "entrants", "best"], sort=False
     ):
-        heading = formats.heading(measure)
-        shown = rows[["model", "value", "rank"]].set_axis(["model", heading, "place"], axis=1)
-        caption = f"{name}: among {entrants} entrants, whose best {heading} was {best:.3f}"
+        words = [place_in_words(rank, entrants) for rank in rows["rank"]]
+        shown = pd.DataFrame({"model": rows["model"], measure: rows["value"], "place": words})
+        caption = f"{name}: the best {heading(measure)} of its {entrants} entrants was {best:.3f}"
         found.append(_table(shown, caption))
     return found
 
 
-def _failures(failures: pd.DataFrame) -> _Table | None:
+def _published(both: pd.DataFrame) -> list[Grid]:
+    if both.empty:
+        return []
+    both = both.assign(
+        source=both["source"]
+        + both["saw_test_data"].map({True: ", saw some of its test data", False: ""})
+    )
+    return [
+        _table(rows.drop(columns=["dataset", "saw_test_data"]), name)
+        for name, rows in both.groupby("dataset", sort=False)
+    ]
+
+
+def _table(frame: pd.DataFrame, caption: str = "") -> Grid:
+    return grid_of(frame, caption, formal=False)
+
+
+def _failures(failures: pd.DataFrame) -> Grid | None:
     """Grouped by model and message, commonest first, so that the page stays small."""
     rows = []
     for label, own in failures.groupby("model", sort=False):

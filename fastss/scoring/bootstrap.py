@@ -1,6 +1,7 @@
 """Paired tests of mean losses. One set of resampled series serves every comparison."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -10,6 +11,7 @@ from fastss.panel import Floats, Mask
 
 FEWEST_TO_RESAMPLE = 20  # with fewer series, the bootstrap's tails are far too light
 _ROUNDING = 1e-12
+_BEYOND_RESAMPLES = 1e-20  # a tail area, over nine standard errors out, that none will reach
 _BLOCK, _FEWEST_ROWS = 2**21, 16  # the size of the matrix of counts
 
 
@@ -37,11 +39,20 @@ class Comparisons:
             self._error[i, j] = self._error[j, i] = error
         with np.errstate(divide="ignore", invalid="ignore"):
             self._t = np.where(self.difference == 0, 0.0, self.difference / self._error)
-        self._noise = _resampled_means(losses, seed)
+        self._losses, self._seed = losses, seed
+
+    @cached_property
+    def _noise(self) -> Floats:
+        return _resampled_means(self._losses, self._seed)
 
     def p_value(self, i: int, j: int) -> float:
         """Two-sided, of equal mean loss."""
-        return self._tail(abs(self._t[i, j]), self._null(i, [j]), pairs=1)
+        t = abs(self._t[i, j])
+        if t == 0:
+            return 1.0
+        if np.isfinite(t) and (area := stdtr(self._series - 1, -t)) < _BEYOND_RESAMPLES:
+            return float(2 * area)
+        return self._tail(t, self._null(i, [j]), pairs=1)
 
     def margin(self, i: int, j: int, alpha: float) -> float:
         """Half the width of the symmetric interval that holds what `p_value` would not reject."""

@@ -22,7 +22,8 @@ def diebold_mariano(run: Run, metric: Metric | str, horizon: int) -> pd.DataFram
         raise InputError("no single series has an owa: choose a metric such as mae or rmse")
     if len(run.labels) < 2:
         raise InputError("the test compares a model with the baseline: run two models or more")
-    frames, untested = [], {}
+    frames = []
+    untested: dict[str, dict[str, int]] = {}
     for contest in run.contests:
         truth = contest.truth
         losses, observed = _losses_at(contest, metric, horizon)

@@ -66,7 +66,7 @@ def _undefined(contest: Contest, metrics: Sequence[Metric]) -> Iterator[str]:
         )
     for metric in (metric for metric in metrics if metric.pooled):
         scores = scores_of(contest, metric)
-        if count := np.count_nonzero(scores.rows[scores.weights == 0]):
+        if count := int(np.count_nonzero(scores.rows[scores.weights == 0])):
             yield (
                 f"{count} of {scores.rows.size} series have no {metric.heading} of their own, as "
                 "every actual value is zero. Their errors count in the summary"

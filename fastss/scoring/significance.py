@@ -10,7 +10,6 @@ from fastss.panel import Floats, Mask
 from fastss.results import Run
 from fastss.scoring.bootstrap import Comparisons, holm
 from fastss.scoring.metrics import Metric, ranking_metric
-from fastss.scoring.ranks import ranking
 from fastss.scoring.scores import parts
 
 
@@ -18,6 +17,8 @@ def significance(
     run: Run, metric: Metric | str = "mase", level: float = 95, seed: int = 0
 ) -> pd.DataFrame:
     """A row for each data set and model. `attrs` holds what concerns a data set as a whole."""
+    from fastss.scoring.ranks import ranking  # scipy.stats is slow to import
+
     metric = ranking_metric(run, metric)
     alpha, seed = (100 - percentage(level)) / 100, whole_number("seed", seed, least=0)
     attrs: dict[str, Any] = {"metric": metric.name, "level": float(level), "baseline": run.baseline}
@@ -39,6 +40,19 @@ def significance(
     table = pd.concat(frames, ignore_index=True)
     table.attrs = attrs
     return table
+
+
+def signs(matrix: Floats, base: int, alpha: float) -> list[int]:
+    """-1 for each model that `significance` finds better than the baseline, 1 for worse, else 0."""
+    tested, found = np.flatnonzero(comparable(matrix)).tolist(), [0] * matrix.shape[1]
+    if base not in tested or min(len(matrix), len(tested)) < 2:
+        return found
+    pairs, base = Comparisons(matrix[:, tested], seed=0), tested.index(base)
+    rivals = [i for i in range(len(tested)) if i != base]
+    p_values = holm(np.array([pairs.p_value(i, base) for i in rivals]))
+    for i, p_value in zip(rivals, p_values, strict=True):
+        found[tested[i]] = int(np.sign(pairs.difference[i, base]) * (p_value <= alpha))
+    return found
 
 
 def comparable(matrix: Floats) -> Mask:

@@ -77,7 +77,7 @@ def _gift_eval() -> pd.DataFrame:
     table = published("gift_eval").rename(columns={"method": "model"})
     theirs = table[table["model"] == "naive"].set_index("dataset")[["smape", "mase"]]
     official = entrants("m4").query("method == 'Naive'").set_index("dataset")
-    same = (theirs - official.loc[theirs.index, theirs.columns]).abs().max(axis=1) <= 0.0005
+    same = (theirs - official.loc[theirs.index, theirs.columns]).abs().max(axis=1) < 0.001
     table["saw_test_data"] = table["saw_test_data"] == "yes"
     return table[table["dataset"].map(same)]
 

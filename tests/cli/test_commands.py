@@ -17,16 +17,13 @@ def test_the_default_run_shows_every_table_within_80_columns(cli):
     status, shown, _ = cli("run", "m3-monthly", "--level", 95)
     assert status == 0
     assert max(map(len, shown.splitlines())) <= 80
-    for text in (
-        *CORE,
-        "OWA",
-        "MSIS",
-        "median MASE",
-        "mean sMAPE",
-        "ratio to local-level-kf",
-        "h=18",
-    ):
+    for text in (*CORE, "OWA", "MSIS", "mean MASE", "h=18"):
         assert text in shown
+    assert shown.endswith("add --by-horizon.\n")
+    _, full, _ = cli("run", "m3-monthly", "--by-horizon")
+    assert max(map(len, full.splitlines())) <= 80
+    for text in ("median MASE", "mean sMAPE", "ratio to local-level-kf", "h=17"):
+        assert text in full
 
 
 @pytest.mark.parametrize("form", ["csv", "json"])

@@ -21,28 +21,52 @@ def named(names):
     return pd.DataFrame({"model": names, "value": 1.5})
 
 
+def tabular(text):
+    return re.search(r"\\begin{tabular}.*\\end{tabular}", text, re.DOTALL)[0].splitlines()
+
+
 def test_latex_uses_booktabs_and_marks_the_best_of_each_data_set():
     table = pd.DataFrame(
         {
             "dataset": ["x", "x", "x", "y", "y", "z"],
+            "model": list("abcaba"),
             "mase": [2.0, 1.0, np.nan, 3.0, 3.0, 0.5],
             "coverage": 0.9,
         }
     )
-    assert render(table, "latex").splitlines() == [
+    assert tabular(render(table, "latex")) == [
         r"\begin{tabular}{lrr}",
         r"\toprule",
-        r"dataset & mase & coverage \\",
+        r"Model & MASE & Coverage \\",
         r"\midrule",
-        r"x & 2.000 & 0.900 \\",
-        r"x & \textbf{1.000} & 0.900 \\",
-        r"x & - & 0.900 \\",
-        r"y & \textbf{3.000} & 0.900 \\",
-        r"y & \textbf{3.000} & 0.900 \\",
-        r"z & 0.500 & 0.900 \\",
+        r"\multicolumn{3}{l}{\textit{x}} \\",
+        r"a & 2.000 & 0.900 \\",
+        r"b & \textbf{1.000} & 0.900 \\",
+        r"c & -- & 0.900 \\",
+        r"\midrule",
+        r"\multicolumn{3}{l}{\textit{y}} \\",
+        r"a & \textbf{3.000} & 0.900 \\",
+        r"b & \textbf{3.000} & 0.900 \\",
+        r"\midrule",
+        r"\multicolumn{3}{l}{\textit{z}} \\",
+        r"a & 0.500 & 0.900 \\",
         r"\bottomrule",
         r"\end{tabular}",
     ]
+
+
+@pytest.mark.parametrize(
+    ("form", "row"),
+    [
+        ("latex", r"a & $-2.868\times10^{-5}$ & ${<}0.001$ & yes \\"),
+        ("markdown", "| a | -2.868 × 10⁻⁵ | &lt;0.001 | yes |"),
+    ],
+)
+def test_readers_get_no_raw_python_values(form, row):
+    columns = {"difference": -2.868e-05, "p_value": 1e-9, "in_confidence_set": True}
+    text = render(pd.DataFrame({"model": ["a"]} | columns), form)
+    assert row in text.splitlines()
+    assert re.search(r"Model . Difference . p \(Holm\) . In best set", text)
 
 
 def test_latex_marks_the_best_at_each_horizon():
@@ -64,7 +88,7 @@ def test_latex_marks_the_best_at_each_horizon():
     ],
 )
 def test_names_stay_text_in_latex(name, written):
-    assert render(named([name]), "latex").splitlines()[4] == rf"{written} & 1.500 \\"
+    assert tabular(render(named([name]), "latex"))[4] == rf"{written} & 1.500 \\"
 
 
 @given(st.lists(st.text("ab1_*|\\`<>&[]()!~$#;:", min_size=1), min_size=1, max_size=4))

@@ -158,6 +158,7 @@ def test_it_is_empty_unless_the_task_is_the_competitions():
 
 def test_a_run_prints_it_within_80_columns(cli):
     _, out, _ = cli("run", "m3", "-m", "theta-kf:drift=nonnegative")
-    head, _, row = out.split("m3: place among the entrants\n")[1].splitlines()[:3]
-    assert head.split() == COLUMNS[1:]
+    place = fastss.compete("m3", ["theta-kf:drift=nonnegative"]).standings().iloc[-1]
+    _, head, _, row = out.splitlines()[:4]
+    assert dict(zip(head.split(), row.split(), strict=True))["place"] == f"{place['rank']}/23"
     assert len(row) <= 80

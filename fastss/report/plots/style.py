@@ -14,7 +14,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from fastss.errors import InputError
-from fastss.report.formats import cell
+from fastss.report.grid import cell
 from fastss.results import Run
 
 # Okabe and Ito's colours, then Paul Tol's. No 15 colours are distinct to every reader, so each

@@ -1,0 +1,41 @@
+"""fastss table"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from fastss.cli import options as flag
+from fastss.cli.streams import prints_to_stderr
+
+
+def table(
+    folders: Annotated[
+        list[Path], Argument(metavar="RUN...", help="Runs stored by --out. Several are joined.")
+    ],
+    metrics: Annotated[
+        list[str] | None,
+        Option(
+            "--metric",
+            metavar="METRIC",
+            help="A name, or file.py:function; repeat for more. Default: smape, mase and owa.",
+        ),
+    ] = None,
+    form: flag.Form = flag.Format.table,
+) -> None:
+    """Print stored runs as one table of models by data sets.
+
+    In LaTeX and Markdown the best figures are bold, and marks show which models differ
+    significantly from the baseline.
+
+    \b
+    fastss table runs/mine runs/rivals --metric smape --metric owa --format latex
+    """
+    from fastss.api.compete import open_run
+    from fastss.cli.output import paper_table, show_fallbacks
+
+    with prints_to_stderr():  # a user's metric may print
+        result = open_run(folders if folders[1:] else folders[0])
+        text = paper_table(result, metrics, form)
+    print(text, end="")
+    show_fallbacks(result.failures())

@@ -1,0 +1,157 @@
+"""A table for readers, before it is set for a terminal, a page, LaTeX or Markdown."""
+
+import math
+import re
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fastss.panel import Floats, Mask
+from fastss.scoring.metrics.builtin import BUILTIN, OWA
+
+_BLOCKS = ("metric", "dataset", "group")
+_RIVALS = (*_BLOCKS, "horizon")  # rows compete where they share these
+_AVERAGES = ("mean", "median", "mean_rank")
+_KEYS = (*_BLOCKS, "unique_id", "ds", "model", "measure", "horizon")
+_PLAIN = {OWA.name: OWA.heading, "smape_pooled": "sMAPE, pooled", "unique_id": "id"}
+_FORMAL = {
+    "dataset": "Data set",
+    "unique_id": "Series",
+    "ds": "Time",
+    "lo": "Lower",
+    "hi": "Upper",
+    "p_value": "p (Holm)",
+    "in_confidence_set": "In best set",
+}
+_CAPITALISED = (
+    *_KEYS,
+    *_AVERAGES,
+    *("series", "fallbacks", "seconds", "difference", "mean_ratio", "median_ratio", "reason"),
+)
+
+
+class Cell(NamedTuple):
+    text: str
+    number: bool = False
+    best: bool = False
+    mark: str = ""  # * or †
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of cells under one heading each.
+
+    Attributes:
+        keys: How many of the first columns say what a row is. A wide table repeats them.
+        groups: A heading above each column, or none. Neighbours with the same one share it.
+        blocks: How many of the keys name a block of rows, such as a data set.
+        note: What the marks mean.
+    """
+
+    heads: Sequence[Cell]
+    rows: Sequence[Sequence[Cell]]
+    keys: int = 1
+    groups: Sequence[str] = ()
+    blocks: int = 0
+    caption: str = ""
+    note: str = ""
+
+
+def grid_of(
+    frame: pd.DataFrame, caption: str = "", formal: bool = True, own: Collection[str] = ()
+) -> Grid:
+    """One of our data frames, with the best among rivals marked. `own` names a user's metrics."""
+    columns = [_cells(frame, name, own) for name in frame.columns]
+    heads = [
+        Cell(heading(name, formal), _is_numeric(column) or name == "Holm p")
+        for name, column in frame.items()
+    ]
+    keys = next((i for i, name in enumerate(frame.columns) if name not in _KEYS), 1)
+    blocks = sum(name in _BLOCKS for name in frame.columns[: max(keys - 1, 0)])
+    rows = list(zip(*columns, strict=True))
+    return Grid(heads, rows, max(keys, 1), blocks=blocks, caption=caption)
+
+
+def heading(column: Any, formal: bool = False) -> str:
+    """A column's name for readers. Formal ones are for print. A user's names stay as they are."""
+    family, dash, level = str(column).partition("-")
+    if family in BUILTIN and (not dash or level.replace(".", "").isdigit()):
+        name = BUILTIN[family].heading + dash + level
+        return name.capitalize() if formal and name.islower() else name
+    if formal and column in _FORMAL:
+        return _FORMAL[column]
+    if formal and column in _CAPITALISED:
+        return column.replace("_", " ").capitalize()
+    return _PLAIN.get(column, cell(column))
+
+
+def cell(value: Any, decimals: int = 3) -> str:
+    """As text on one line. A number that would round to zero, or is vast, gets an exponent."""
+    if pd.isna(value):
+        return "-"
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        extreme = 0 < abs(value) < 0.5 * 10**-decimals or abs(value) >= 1e12
+        return f"{value:.3e}" if extreme else f"{value:.{decimals}f}"
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", " ", str(value))
+
+
+def figures(values: Iterable[float]) -> list[str]:
+    """Scores that are read together: three decimals, or up to five to show three digits."""
+    values = [float(value) for value in values]
+    sizes = [abs(value) for value in values if value and math.isfinite(value)]
+    decimals = 2 - math.floor(math.log10(min(sizes, default=1.0)))
+    return [cell(value, min(max(decimals, 3), 5)) for value in values]
+
+
+def lowest(values: Floats) -> Mask:
+    """A value without a rival is not marked."""
+    given = ~np.isnan(values)
+    return values == values[given].min() if given.sum() > 1 else np.zeros_like(given)
+
+
+def p_text(p_value: float) -> str:
+    return "<0.001" if p_value < 0.001 else cell(p_value)
+
+
+def is_time(column: pd.Series) -> bool:
+    return column.dtype.kind == "M" or isinstance(column.dtype, pd.PeriodDtype)
+
+
+def _is_numeric(column: pd.Series) -> bool:
+    return column.dtype.kind in "iuf"
+
+
+def _cells(frame: pd.DataFrame, name: Any, own: Collection[str]) -> list[Cell]:
+    column, family = frame[name], str(name).partition("-")[0]
+    number = _is_numeric(column)
+    of_forecasts = "ds" in frame  # whose columns are named after models
+    is_score = family in BUILTIN or name in (OWA.name, *_AVERAGES, *own)
+    if is_score and number and not of_forecasts:
+        marked = zip(figures(column), _best(frame, name), strict=True)
+        return [Cell(text, True, bool(best)) for text, best in marked]
+    if of_forecasts or name not in _TEXTS or number == (name == "metric"):
+        texts = map(cell, column.astype(str) if is_time(column) else column)
+    else:
+        texts = map(_TEXTS[name], column)
+    return [Cell(text, number or name == "Holm p") for text in texts]
+
+
+def _best(frame: pd.DataFrame, name: str) -> Any:
+    shown = frame.get("metric", pd.Series(name, frame.index)).astype(str)
+    rivals = [frame[key] for key in _RIVALS if key in frame] or [shown]
+    group = frame[name].groupby(rivals, sort=False)
+    marks = (frame[name] == group.transform("min")) & (group.transform("count") > 1)
+    return marks & ~shown.str.startswith("coverage")
+
+
+_TEXTS: dict[str, Any] = {
+    "metric": heading,
+    "p_value": p_text,
+    "seconds": lambda seconds: cell(round(seconds, 3)),
+    "series": "{:,}".format,
+}
