@@ -8,8 +8,8 @@ import pytest
 from numba.core.registry import cpu_target
 
 from fastss.kernels.lanes import WIDTH, row, set_row
-from fastss.kernels.optimise.loss import RESULT, address_of, evaluate
-from fastss.kernels.smoothing import one_state
+from fastss.kernels.optimise.loss import RESULT, Problem, address_of, evaluate
+from fastss.kernels.smoothing import steady_state
 from fastss.kernels.smoothing.damped import damped_loss
 
 STEPS, PASSES = 2000, 20
@@ -20,7 +20,7 @@ Z -= Z[0]
 @numba.njit(nogil=True)
 def passes(loss, z, options, trial):
     for _ in range(PASSES):
-        evaluate(loss, z, z.size, options, trial)
+        evaluate(Problem(loss, z, z.size, options, trial), WIDTH, np.inf)
     return trial[RESULT].copy()
 
 
@@ -72,12 +72,12 @@ def test_a_damped_step_against_a_scalar_loop(race):
 @pytest.mark.parametrize(
     ("name", "loss", "options", "multiplies"),
     [
-        ("local-level-ssoe", one_state.level_ssoe_loss, [0], 2),
-        ("theta-ssoe", one_state.theta_ssoe_loss, [1], 5),
-        ("ar-ssoe", one_state.ar_ssoe_loss, [1], 6),
-        ("local-level-kf", one_state.level_kalman_loss, [0], 6),
-        ("theta-kf", one_state.theta_kalman_loss, [1], 10),
-        ("ar-kf", one_state.ar_kalman_loss, [1], 11),
+        ("local-level-ssoe", steady_state.level_ssoe_loss, [0], 2),
+        ("theta-ssoe", steady_state.theta_ssoe_loss, [1], 5),
+        ("ar-ssoe", steady_state.ar_ssoe_loss, [1], 6),
+        ("local-level-kf", steady_state.level_kalman_loss, [0], 4),
+        ("theta-kf", steady_state.theta_kalman_loss, [1], 5),
+        ("ar-kf", steady_state.ar_kalman_loss, [1], 6),
         ("damped", damped_loss, [0], 4),
     ],
 )

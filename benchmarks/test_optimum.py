@@ -1,13 +1,14 @@
 """How often the search finds the optimum, against one that takes a hundred times the trouble.
 
-That one shares the kernels. tests/models/test_optimum.py has the independent checks.
+That one shares the kernels. tests/models/families/test_optimum.py has independent checks.
 """
 
 import numpy as np
 import pytest
 
 import fastss
-from fastss.kernels.optimise.search import Grid, minimise
+from fastss.kernels.optimise.grid import Grid
+from fastss.kernels.optimise.search import minimise
 from fastss.models.base import Request
 from fastss.models.builtin import CORE
 from fastss.panel import Panel
@@ -17,7 +18,7 @@ LEAST_SHARE = {"ar-kf": 99, "ar-ssoe": 99, "damped": 97}
 
 
 def exhaustive(loss, grid, *args):
-    dimensions = len(grid.points)
+    dimensions = len(grid.shape)
     knots = np.sin(np.linspace(0, np.pi / 2, KNOTS[dimensions])) ** 3
     return minimise(loss, Grid(*[knots] * dimensions, margin=1.0, starts=40), *args)
 

@@ -4,11 +4,22 @@ Lanes run along time here. Sums skip the terms that touch a missing value.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from fastss.kernels.jit import helper, kernel
-from fastss.kernels.lanes import WIDTH, load, new_buffer, spread, store, total, where
+from fastss.kernels.lanes import (
+    Lanes,
+    is_missing,
+    is_observed,
+    lanes_of,
+    load_strip,
+    new_buffer,
+    store,
+    total,
+    where,
+)
 from fastss.panel import Floats, Ints
 
 # What may be asked for. Each series ends up with one of the first three, or with REFUSED.
@@ -17,18 +28,30 @@ AUTO = 3  # where the test says so; multiplicative if the data and the indices a
 M4 = 4  # where the test says so; multiplicative if the data are above 0
 REFUSED = -1  # too few values, or values that a multiplicative season cannot describe
 
+_LEAST_INDEX = 0.01  # of a multiplicative season that AUTO chooses
+
+# Lanes along a series, and along one season. The order of a sum must not follow the processor.
+_TIMES, _POSITIONS = 16, 4
+_spread = lanes_of(_TIMES)[0]
+_spread_over_positions = lanes_of(_POSITIONS)[0]
+
+
+class _Scratch(NamedTuple):
+    y: Floats  # the series in hand, followed by NaN
+    deviations: Floats  # from its mean, with 0 for NaN
+    detrended: Floats  # starts at the middle of the first moving average
+    means: Floats  # of `detrended`, by position
+    pattern: Floats  # the m indices
+
 
 def adjust(values: Floats, offsets: Ints, m: int, mode: int) -> tuple[Floats, Floats, Ints]:
     """The adjusted values, each series' m indices, and the kind of adjustment it got."""
-    series = len(offsets) - 1
-    adjusted, indices, kinds = (
-        np.empty_like(values),
-        np.zeros((series, m)),
-        np.zeros(series, np.int64),
-    )
-    y, work = (new_buffer(np.diff(offsets).max(initial=0) + 2 * (m + WIDTH)) for _ in range(2))
-    _adjust(values, offsets, mode, y, work, new_buffer(m + 1), adjusted, indices, kinds)
-    return adjusted, indices, kinds
+    series, room = len(offsets) - 1, np.diff(offsets).max(initial=0) + m + 2 * _TIMES
+    adjusted = np.empty(values.size + _POSITIONS)  # the last lanes may run over
+    indices, kinds = np.zeros((series, m)), np.zeros(series, np.int64)
+    scratch = _Scratch(*(new_buffer(size) for size in (room, room, room, m, m)))
+    _adjust(values, offsets, mode, scratch, adjusted, indices, kinds)
+    return adjusted[: values.size], indices, kinds
 
 
 @kernel
@@ -36,47 +59,52 @@ def _adjust(
     values: Floats,
     offsets: Ints,
     mode: int,
-    y: Floats,
-    work: Floats,
-    sums: Floats,
+    scratch: _Scratch,
     adjusted: Floats,
     indices: Floats,
     kinds: Ints,
 ) -> None:
-    m = indices.shape[1]
+    m, y = indices.shape[1], scratch.y
     for series in range(kinds.size):
-        start, index = offsets[series], indices[series]
-        n, nonpositive = offsets[series + 1] - start, 0
+        start, stop = offsets[series], offsets[series + 1]
+        source, target, n = values[start:stop], adjusted[start:stop], stop - start
+        nonpositive = 0
         for t in range(n):
-            y[t] = values[np.uint64(start + t)]
-            nonpositive += y[t] <= 0.0
-        for t in range(n, n + m + WIDTH, WIDTH):
-            store(y, t, math.nan)
+            y[t] = target[t] = source[t]
+            nonpositive += source[t] <= 0.0
+        for t in range(n, n + m + _TIMES, _TIMES):
+            store(y, t, _spread(math.nan))
 
         if mode >= AUTO:
             kind = ADDITIVE if nonpositive else MULTIPLICATIVE
-            if n < 3 * m or not _is_seasonal(y, n, m, work, sums):
+            if n < 3 * m or not _is_seasonal(y, n, m, scratch.deviations):
                 kind = NONE
         else:
             kind = REFUSED if n < 2 * m or (mode == MULTIPLICATIVE and nonpositive) else mode
         while kind > NONE:
-            least = _indices(y, n, kind, work, sums, index)
-            if least != least:  # gaps hide some position of the season altogether
+            least_index = _find_indices(scratch, n, m, kind)
+            if is_missing(least_index):  # gaps hide some position of the season altogether
                 kind = NONE if mode >= AUTO else REFUSED
-            elif mode == AUTO and kind == MULTIPLICATIVE and least < 0.01:
+            elif mode == AUTO and kind == MULTIPLICATIVE and least_index < _LEAST_INDEX:
                 kind = ADDITIVE
             else:
                 break
         kinds[series] = kind
+        if kind <= NONE:
+            continue
 
-        if kind > NONE:
-            for j in range(m):
-                for t in range(j, n, m):
-                    work[t] = index[j]
-            for t in range(0, n, WIDTH):
-                store(y, t, _remove(load(y, t), load(work, t), kind))
-        for t in range(n):
-            adjusted[np.uint64(start + t)] = y[t]
+        for position in range(m):
+            indices[series, position] = scratch.pattern[position]
+        t = position = 0
+        while t < n:  # lanes that run past a season are overwritten by the next
+            index = load_strip(scratch.pattern, position, _POSITIONS)
+            store(target, t, _remove(load_strip(y, t, _POSITIONS), index, kind))
+            if position + _POSITIONS < m:
+                t += _POSITIONS
+                position += _POSITIONS
+            else:
+                t += m - position
+                position = 0
 
 
 @kernel
@@ -84,67 +112,83 @@ def put_back(ahead: Floats, lengths: Ints, indices: Floats, kinds: Ints) -> None
     """Give each row, which starts after `lengths` values of its series, its season again."""
     m = indices.shape[1]
     for series in range(kinds.size):
-        position, kind = lengths[series] % m, kinds[series]
-        for h in range(ahead.shape[1] if kind > NONE else 0):
-            f, index = ahead[series, h], indices[series, position]
-            ahead[series, h] = f * index if kind == MULTIPLICATIVE else f + index
+        if kinds[series] <= NONE:
+            continue
+        position = lengths[series] % m
+        for h in range(ahead.shape[1]):
+            if kinds[series] == MULTIPLICATIVE:
+                ahead[series, h] *= indices[series, position]
+            else:
+                ahead[series, h] += indices[series, position]
             position = position + 1 if position + 1 < m else 0
 
 
 @helper
-def _remove(y: float, part: float, kind: int) -> float:
+def _remove(y: Lanes, part: Lanes, kind: int) -> Lanes:
     return y / part if kind == MULTIPLICATIVE else y - part
 
 
 @helper
-def _is_seasonal(y: Floats, n: int, m: int, d: Floats, covariance: Floats) -> bool:
+def _is_seasonal(y: Floats, n: int, m: int, deviations: Floats) -> bool:
     """|r_m| > 1.645 √((1 + 2 Σ_{k<m} r_k²) / n), where n counts the observations."""
-    summed = present = spread(0.0)
-    for t in range(0, n, WIDTH):
-        x = load(y, t) - y[0]  # so that a constant series has deviations of exactly 0
-        summed += where(x == x, x, 0.0)
-        present += where(x == x, 1.0, 0.0)
-    count = total(present)
-    mean = total(summed) / count
-    for t in range(0, n + m + WIDTH, WIDTH):
-        x = load(y, t) - y[0]
-        store(d, t, where(x == x, x - mean, 0.0))
-    for k in range(m + 1):
-        products = spread(0.0)
-        for t in range(0, n, WIDTH):
-            products += load(d, t) * load(d, t + k)
-        covariance[k] = total(products)
-    unit, width = 1.0 / covariance[0], 1.0
+    origin = y[0]  # so that a constant series has deviations of exactly 0
+    sums = counts = _spread(0.0)
+    for t in range(0, n, _TIMES):
+        x = load_strip(y, t, _TIMES) - origin
+        sums += where(is_observed(x), x, 0.0)
+        counts += where(is_observed(x), 1.0, 0.0)
+    count = total(counts)
+    mean = total(sums) / count
+    for t in range(0, n + m + _TIMES, _TIMES):
+        x = load_strip(y, t, _TIMES) - origin
+        store(deviations, t, where(is_observed(x), x - mean, 0.0))
+
+    unit = 1.0 / _lag_products(deviations, n, 0)
+    r_m = _lag_products(deviations, n, m) * unit
+    most_widening = r_m * r_m * count / (1.645 * 1.645)
+    widening = 1.0
     for k in range(1, m):
-        width += 2.0 * (covariance[k] * unit) * (covariance[k] * unit)
-    r = covariance[m] * unit
-    return r * r > 1.645 * 1.645 * width / count
+        if not widening < most_widening:  # it only grows
+            break
+        r_k = _lag_products(deviations, n, k) * unit
+        widening += 2.0 * r_k * r_k
+    return widening < most_widening
 
 
 @helper
-def _indices(y: Floats, n: int, kind: int, detrended: Floats, sums: Floats, index: Floats) -> float:
+def _lag_products(x: Floats, n: int, lag: int) -> float:
+    """Σ x_t x_{t + lag}, where zeros follow x."""
+    products = _spread(0.0)
+    for t in range(0, n, _TIMES):
+        products += load_strip(x, t, _TIMES) * load_strip(x, t + lag, _TIMES)
+    return total(products)
+
+
+@helper
+def _find_indices(scratch: _Scratch, n: int, m: int, kind: int) -> float:
     """Fill in the normalised indices, and give the least of them."""
-    m = index.size
+    y, _, detrended, means, pattern = scratch
     half = m // 2
     end_weight = 1.0 if m % 2 else 0.5
-    # detrended[t] belongs to time t + half. Past the end it is NaN, as y is.
-    for t in range(0, n, WIDTH):
-        window = end_weight * (load(y, t) + load(y, t + 2 * half))
+    for t in range(0, n - 2 * half + _POSITIONS, _TIMES):  # past the end it is NaN, as y is
+        window = end_weight * (load_strip(y, t, _TIMES) + load_strip(y, t + 2 * half, _TIMES))
         for k in range(1, 2 * half):
-            window += load(y, t + k)
-        store(detrended, t, _remove(load(y, t + half), window * (1.0 / m), kind))
-    for j in range(0, m, WIDTH):
-        summed = present = spread(0.0)
-        for t in range(j, n - 2 * half, m):
-            x = load(detrended, t)
-            summed += where(x == x, x, 0.0)
-            present += where(x == x, 1.0, 0.0)
-        store(sums, j, summed / present)
-    mean, least = 0.0, math.inf
-    for j in range(m):
-        mean += sums[j]
-    for j in range(m):
-        value = _remove(sums[j], mean / m, kind)
-        index[j + half if j + half < m else j + half - m] = value
-        least = least if least < value else value
+            window += load_strip(y, t + k, _TIMES)
+        store(detrended, t, _remove(load_strip(y, t + half, _TIMES), window * (1.0 / m), kind))
+
+    for position in range(0, m, _POSITIONS):
+        sums = counts = _spread_over_positions(0.0)
+        for t in range(position, n - 2 * half, m):
+            x = load_strip(detrended, t, _POSITIONS)
+            sums += where(is_observed(x), x, 0.0)
+            counts += where(is_observed(x), 1.0, 0.0)
+        store(means, position, sums / counts)
+
+    sum_of_means, least = 0.0, math.inf
+    for position in range(m):
+        sum_of_means += means[position]
+    for position in range(m):
+        value = _remove(means[position], sum_of_means / m, kind)
+        pattern[position + half if position + half < m else position + half - m] = value
+        least = least if least < value else value  # NaN if they are NaN
     return least

@@ -1,41 +1,26 @@
 """What the models with a concentrated Gaussian likelihood share."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
 
 import numpy as np
 
+from fastss.kernels.smoothing.filtered import Filtered, new_filtered
 from fastss.models.base import Model, Prediction, Request
 from fastss.models.distributions import student_quantiles
-from fastss.panel import Floats, Ints, Panel
+from fastss.panel import Floats, Panel
 
 
-class Outputs:
-    """The arrays that a filter kernel fills."""
-
-    def __init__(self, panel: Panel, request: Request, paths: int) -> None:
-        self.mean, self.variance = np.empty((2, len(panel), request.horizon))
-        self.paths = np.full((paths, panel.values.size if request.paths else 0), np.nan)
-
-
-@dataclass
-class Estimate:
-    params: dict[str, Floats]
-    terms: Ints  # N
-    squares: Floats  # Σv²/F
-    log_determinant: Floats | float  # Σ log F
-    mean: Floats
-    variance: Floats  # of the forecasts, over σ²
-    fitted: Floats
-    states: Floats
-    gains: Floats
+def room_for(panel: Panel, request: Request, states: int = 1) -> Filtered:
+    """The arrays for a filter to fill with what the request asks for."""
+    return new_filtered(panel, request.horizon, states, bool(request.quantiles), request.paths)
 
 
 class Estimated(Model):
     """Its intervals count the estimated parameters in the degrees of freedom."""
 
     @abstractmethod
-    def _estimate(self, panel: Panel, request: Request) -> Estimate: ...
+    def _estimate(self, panel: Panel, request: Request) -> tuple[dict[str, Floats], Filtered]:
+        """Each series' parameters by name, and what the filter gives at them."""
 
     @property
     @abstractmethod
@@ -46,11 +31,11 @@ class Estimated(Model):
         return len(self.parameters) + 2  # one to start from, and one degree of freedom
 
     def _predict(self, panel: Panel, request: Request) -> Prediction:
-        found = self._estimate(panel, request)
+        params, found = self._estimate(panel, request)
         sigma2, freedom = found.squares / found.terms, found.terms - len(self.parameters)
         prediction = Prediction(
             found.mean,
-            params={name: found.params[name] for name in self.parameters} | {"sigma2": sigma2},
+            params={name: params[name] for name in self.parameters} | {"sigma2": sigma2},
             facts={"loss": sigma2 * np.exp(found.log_determinant / found.terms)},
         )
         for row in np.flatnonzero(freedom < 1).tolist():
@@ -59,10 +44,11 @@ class Estimated(Model):
             variance = found.variance * (found.squares / freedom)[:, None]
             prediction.quantiles = student_quantiles(found.mean, variance, freedom, request)
         if request.paths:
+            one_state = found.states.shape[1] == 1
             prediction.paths = {
                 "fitted": found.fitted,
-                "states": found.states,
-                "gains": found.gains,
+                "states": found.states[:, 0] if one_state else found.states,
+                "gains": found.gains[:, 0] if one_state else found.gains,
                 "innovations": panel.values - found.fitted,
             }
         return prediction

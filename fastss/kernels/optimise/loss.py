@@ -1,45 +1,53 @@
-"""What the search asks of a model: the log of its loss, for 32 candidates at once.
+"""What the search asks of a model: the log of its loss, for up to 32 candidates at once.
 
-    def my_loss(z, n, options, candidates) -> None
+    def my_loss(z, n, options, trial, count, ceiling) -> None
 
 `z[0..n-1]` is the series, less its first value and scaled to at most 1. It may have gaps, but
-not at either end. Row i of `candidates` holds parameter i, which lies in [0, 1]. The function
-writes the log loss to row `RESULT`. The search calls it by address, so the search is compiled
-once for all models, and a run compiles only the losses that it needs.
+not at either end. Row i of `trial` holds parameter i of each candidate, which lies in [0, 1].
+The function writes the log loss to row `RESULT`, and may use row `SPARE` as it likes.
+
+The last two arguments let it save work. Only the first `count` candidates are wanted. And where
+a log loss is sure to exceed `ceiling`, any value above the ceiling will do.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
-from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
-from fastss.kernels.jit import callback
+from fastss.kernels.jit import callback, helper
+from fastss.kernels.lanes import WIDTH
+from fastss.kernels.optimise.address import POINTER, call_at
+from fastss.panel import Floats
+
+Loss = Callable[..., None]
 
 MOST_PARAMETERS = 3
-RESULT = MOST_PARAMETERS  # the row after the parameters
+RESULT, SPARE = MOST_PARAMETERS, MOST_PARAMETERS + 1
+TRIAL_ROWS = SPARE + 1
 
-_POINTER = types.CPointer(types.float64)
-_SIGNATURE = types.void(_POINTER, types.int64, _POINTER, _POINTER)
+# Where these rows start, for a loss that reads and writes a strip at a time.
+FIRST_AT, SECOND_AT, THIRD_AT, RESULT_AT, SPARE_AT = range(0, TRIAL_ROWS * WIDTH, WIDTH)
+
+_SIGNATURE = types.void(POINTER, types.int64, POINTER, POINTER, types.int64, types.float64)
 
 
-def address_of(loss: Callable[..., None]) -> int:
+class Problem(NamedTuple):
+    """A loss, by its address, and what it is called with."""
+
+    loss: int
+    z: Floats
+    n: int
+    options: Floats
+    trial: Floats
+
+
+def address_of(loss: Loss) -> int:
+    """Compile the loss, or load it from the cache, and give its address."""
     return callback(loss, _SIGNATURE).address
 
 
-@intrinsic
-def evaluate(_: Any, address: Any, z: Any, n: Any, options: Any, candidates: Any) -> Any:
-    """Call the loss at this address."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        values = [
-            context.make_array(kind)(context, builder, arg).data
-            if isinstance(kind, types.Array)
-            else arg
-            for kind, arg in zip(signature.args[1:], args[1:], strict=True)
-        ]
-        function = ir.FunctionType(ir.VoidType(), [value.type for value in values])
-        builder.call(builder.inttoptr(args[0], function.as_pointer()), values)
-
-    return types.void(address, z, types.int64, options, candidates), emit
+@helper
+def evaluate(problem: Problem, count: int, ceiling: float) -> None:
+    """Fill in the log losses of the first `count` candidates of the trial."""
+    call_at(problem.loss, (problem.z, problem.n, problem.options, problem.trial, count, ceiling))

@@ -4,172 +4,180 @@ A coarse grid finds the basins. The lowest of them are each refined, and the bes
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from fastss.kernels.jit import helper, kernel
 from fastss.kernels.lanes import (
     WIDTH,
+    at_least,
     clip,
     first,
+    highest,
+    is_missing,
     load,
+    load_strip,
     lowest,
     magnitude,
     new_buffer,
     new_rows,
     row,
     set_row,
-    spread,
     store,
+    strip_width,
     where,
 )
-from fastss.kernels.optimise.loss import RESULT, address_of, evaluate
-from fastss.kernels.optimise.newton import SCRATCH_ROWS, newton
-from fastss.kernels.optimise.zoom import interpolate, stencils_of, zoom
-from fastss.panel import Floats, Ints
+from fastss.kernels.optimise.grid import Grid, Layout
+from fastss.kernels.optimise.interpolation import interpolate
+from fastss.kernels.optimise.loss import RESULT, TRIAL_ROWS, Loss, Problem, address_of, evaluate
+from fastss.kernels.optimise.newton import Descent, new_descent, newton
+from fastss.kernels.optimise.zoom import zoom
+from fastss.panel import Floats, Ints, Panel
+
+_STRIP = strip_width(live=4)
 
 
-class Grid:
-    """Every combination of the knots, laid out for lanes.
+class _Scratch(NamedTuple):
+    z: Floats  # the series in hand, standardised
+    trial: Floats
+    heights: Floats  # the grid's log losses, in the middle third: neighbours are read past its ends
+    basins: Floats  # the same at each basin that is still to be refined, and infinity elsewhere
+    descent: Descent
 
-    `points[i]` is parameter i of each point. `below[i]` and `above[i]` are that of its two
-    neighbours along axis i, or its own at an edge; they lie `strides[i]` points away.
-    Basins whose log loss starts more than `margin` above the best so far are not refined.
-    """
 
-    def __init__(self, *knots: Sequence[float] | Floats, margin: float, starts: int) -> None:
-        shape = [len(axis) for axis in knots]
-        if math.prod(shape) % WIDTH:
-            raise ValueError(f"a grid of {shape} does not fill whole rows of lanes")
-        places = np.indices(shape).reshape(len(shape), -1)
-        self.points, self.below, self.above = (
-            np.array(
-                [np.take(a, i + shift, mode="clip") for a, i in zip(knots, places, strict=True)],
-                float,
-            )
-            for shift in (0, -1, 1)
-        )
-        self.strides = np.array([math.prod(shape[i + 1 :]) for i in range(len(shape))], np.int64)
-        self.stencils = stencils_of(self.points[0]) if len(shape) == 1 else new_rows(0, 0)
-        self.margin, self.starts = margin, starts
+class _Losses(NamedTuple):
+    with_gaps: int  # by address
+    without_gaps: int
+    options: Floats
 
 
 def minimise(
-    loss: Callable[..., None],
-    grid: Grid,
-    values: Floats,
-    offsets: Ints,
-    options: Sequence[float] = (),
+    loss: Loss, grid: Grid, panel: Panel, options: Sequence[float] = (), quick: Loss | None = None
 ) -> Floats:
-    """Row i holds parameter i of each series. Every series starts with an observation."""
-    dimensions, size = grid.points.shape
-    best = np.zeros((dimensions, len(offsets) - 1))
-    _minimise(
-        address_of(loss),
-        np.asarray(options, dtype=np.float64),
-        values,
-        offsets,
-        grid.points,
-        grid.below,
-        grid.above,
-        grid.strides,
-        grid.stencils,
-        grid.margin,
-        grid.starts,
-        new_buffer(np.diff(offsets).max(initial=0) + WIDTH),
-        new_buffer(3 * size),
-        np.zeros((3, dimensions)),
-        new_rows(RESULT + 1),
-        new_rows(SCRATCH_ROWS),
-        best,
+    """Row i holds parameter i of each series. Every series starts with an observation.
+
+    `quick` is the same loss in a form that serves only series without gaps.
+    """
+    any_missing = panel.observed.sum() < panel.values.size
+    without_gaps = address_of(quick or loss)
+    with_gaps = address_of(loss) if any_missing else without_gaps  # compiled only if needed
+    losses = _Losses(with_gaps, without_gaps, np.asarray(options, dtype=np.float64))
+    dimensions, size = grid.layout.points.shape
+    scratch = _Scratch(
+        z=new_buffer(panel.lengths.max(initial=0) + WIDTH),
+        trial=new_rows(TRIAL_ROWS),
+        heights=new_buffer(3 * size),
+        basins=new_buffer(size),
+        descent=new_descent(dimensions),
     )
+    best = np.zeros((dimensions, len(panel)))
+    _minimise(losses, panel.values, panel.offsets, panel.observed, grid.layout, scratch, best)
     return best
 
 
 @kernel
 def _minimise(
-    loss: int,
-    options: Floats,
+    losses: _Losses,
     values: Floats,
     offsets: Ints,
-    points: Floats,
-    below: Floats,
-    above: Floats,
-    strides: Ints,
-    stencils: Floats,
-    margin: float,
-    starts: int,
-    z: Floats,
-    heights: Floats,
-    state: Floats,
-    trial: Floats,
-    scratch: Floats,
+    observed: Ints,
+    grid: Layout,
+    scratch: _Scratch,
     best: Floats,
 ) -> None:
-    dimensions, size = points.shape
-    point, cell, holder = state[0], state[1], state[2]
+    dimensions, size = grid.points.shape
+    z, trial, heights, basins, descent = scratch
     for series in range(best.shape[1]):
-        n = _standardise(values, offsets[series], offsets[series + 1], z)
-
-        # The grid's losses fill the middle third of `heights`, so that neighbours can be read
-        # past either end. The first third then gets the same, but only for the basins.
-        for g in range(0, size, WIDTH):
-            for i in range(dimensions):
-                set_row(trial, i, load(points, i * size + g))
-            evaluate(loss, z, n, options, trial)
-            height = row(trial, RESULT)
-            store(heights, size + g, where(height == height, height, math.inf))
-        for g in range(0, size, WIDTH):
-            height = basin = load(heights, size + g)
-            for i in range(dimensions):
-                here = load(points, i * size + g)
-                before = load(heights, size + g - strides[i])
-                after = load(heights, size + g + strides[i])
-                before = where(load(below, i * size + g) < here, before, math.inf)
-                after = where(here < load(above, i * size + g), after, math.inf)
-                basin = where(before <= height, math.inf, where(after < height, math.inf, basin))
-            store(heights, g, basin)
+        n = _standardise(values[offsets[series] : offsets[series + 1]], z)
+        loss = losses.with_gaps if observed[series] < n else losses.without_gaps
+        problem = Problem(loss, z, n, losses.options, trial)
+        _survey(problem, grid, heights)
+        _find_basins(grid, heights, basins)
 
         record = math.inf
-        for _ in range(starts):
-            start, depth = 0, math.inf
-            for g in range(0, size, WIDTH):
-                least = lowest(load(heights, g))
-                if least < depth:
-                    start, depth = g + first(load(heights, g) == least), least
-            if not depth < record + margin:
+        for _ in range(grid.starts):
+            start, depth = _lowest_basin(basins, record + grid.margin)
+            if start < 0:
                 break
-            heights[start] = math.inf
+            basins[start] = math.inf
             if dimensions == 1:
-                low, high = below[0, start], above[0, start]
-                known = interpolate(stencils, heights[size:], start, trial)
-                point[0], depth = zoom(loss, z, n, options, trial, low, high, known)
+                guessed = interpolate(grid.stencils, heights[size:], start, trial)
+                low, high = grid.below[0, start], grid.above[0, start]
+                descent.point[0], depth = zoom(problem, low, high, guessed)
             else:
                 for i in range(dimensions):
-                    point[i], cell[i] = points[i, start], above[i, start] - below[i, start]
-                depth = newton(
-                    loss, z, n, options, trial, scratch, point, cell, depth, record, holder
-                )
+                    descent.point[i] = grid.points[i, start]
+                    descent.cell[i] = grid.above[i, start] - grid.below[i, start]
+                depth = newton(problem, descent, depth, record)
             if depth < record:
                 record = depth
                 for i in range(dimensions):
-                    best[i, series] = holder[i] = point[i]
+                    best[i, series] = descent.record_point[i] = descent.point[i]
 
 
 @helper
-def _standardise(values: Floats, start: int, stop: int, z: Floats) -> int:
+def _standardise(y: Floats, z: Floats) -> int:
     """Fill z with the series free of its units and trailing gaps, and give its length."""
-    while values[stop - 1] != values[stop - 1]:
-        stop -= 1
-    n, origin = stop - start, values[start]
+    n, origin = y.size, y[0]
+    while is_missing(y[n - 1]):
+        n -= 1
     for t in range(n):
-        z[t] = values[np.uint64(start + t)] - origin
+        z[t] = y[t] - origin
     store(z, n, 0.0)
-    peak = spread(1e-300)
-    for t in range(0, n, WIDTH):
-        peak = clip(magnitude(load(z, t)), peak, math.inf)
-    unit = -1.0 / lowest(0.0 - peak)
-    for t in range(0, n, WIDTH):
-        store(z, t, load(z, t) * unit)
+    peak = at_least(magnitude(load_strip(z, n, _STRIP)), 1e-300)
+    for t in range(0, n, _STRIP):
+        peak = clip(magnitude(load_strip(z, t, _STRIP)), peak, math.inf)
+    unit = 1.0 / highest(peak)
+    for t in range(0, n, _STRIP):
+        store(z, t, load_strip(z, t, _STRIP) * unit)
     return n
+
+
+@helper
+def _survey(problem: Problem, grid: Layout, heights: Floats) -> None:
+    """Fill in the grid's log losses. Those too high to be refined may come out lower than they are.
+
+    It runs from the last point back, since most series fit best at high gains.
+    """
+    dimensions, size = grid.points.shape
+    ceiling = math.inf
+    for at in range(size - WIDTH, -1, -WIDTH):
+        for i in range(dimensions):
+            set_row(problem.trial, i, load(grid.points, i * size + at))
+        evaluate(problem, WIDTH, ceiling)
+        found = row(problem.trial, RESULT)
+        found = where(is_missing(found), math.inf, found)
+        store(heights, size + at, found)
+        if dimensions > 1 and lowest(found) + grid.margin < ceiling:  # interpolation needs them all
+            ceiling = lowest(found) + grid.margin
+
+
+@helper
+def _find_basins(grid: Layout, heights: Floats, basins: Floats) -> None:
+    """A basin has no lower neighbour along any axis. Of equal neighbours, the first counts."""
+    dimensions, size = grid.points.shape
+    for at in range(0, size, _STRIP):
+        height = basin = load_strip(heights, size + at, _STRIP)
+        for i in range(dimensions):
+            here = load_strip(grid.points, i * size + at, _STRIP)
+            has_before = load_strip(grid.below, i * size + at, _STRIP) < here
+            has_after = load_strip(grid.above, i * size + at, _STRIP) > here
+            before = load_strip(heights, size + at - grid.strides[i], _STRIP)
+            after = load_strip(heights, size + at + grid.strides[i], _STRIP)
+            beaten = (has_before & (before <= height)) | (has_after & (after < height))
+            basin = where(beaten, math.inf, basin)
+        store(basins, at, basin)
+
+
+@helper
+def _lowest_basin(basins: Floats, limit: float) -> tuple[int, float]:
+    """The place and the log loss of the lowest basin. The place is -1 if none is below `limit`."""
+    start, depth = -1, limit
+    for at in range(0, basins.size, WIDTH):
+        heights = load(basins, at)
+        if first(heights < depth) < WIDTH:
+            depth = lowest(heights)
+            start = at + first(heights == depth)
+    return start, depth

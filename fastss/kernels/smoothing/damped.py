@@ -6,61 +6,93 @@ e = y_t - l - φ b        l ← l + φ b + α e        b ← φ b + β e
 import math
 
 from fastss.kernels.jit import kernel
-from fastss.kernels.lanes import Pointer, log, row, set_row, spread
-from fastss.kernels.optimise.loss import RESULT
+from fastss.kernels.lanes import (
+    Pointer,
+    anywhere,
+    is_missing,
+    like,
+    load_strip,
+    log,
+    row,
+    set_row,
+    store,
+    strip_width,
+)
+from fastss.kernels.optimise.loss import FIRST_AT, RESULT, RESULT_AT, SECOND_AT, THIRD_AT
+from fastss.kernels.smoothing.filtered import Filtered
 from fastss.panel import Floats, Ints
 
+_STRIP = strip_width(live=4)
+_BLOCK = 32  # steps between looks at the ceiling
 
-def damped_loss(z: Pointer, n: int, options: Pointer, candidates: Pointer) -> None:
-    """Candidates are α, β/α and φ. Carrying f = l + φb and g = φb shortens each step's chain."""
-    alpha, phi = row(candidates, 0), row(candidates, 2)
-    g_gain = alpha * row(candidates, 1) * phi
-    f_gain = alpha + g_gain
-    f = g = ee = spread(0.0)
-    for t in range(1, n):
-        g *= phi
-        if z[t] != z[t]:
-            f += g
-            continue
-        e = z[t] - f
-        f = f + g + f_gain * e
-        g += g_gain * e
-        ee += e * e
-    set_row(candidates, RESULT, log(ee))
+
+def damped_loss(z: Pointer, n: int, _: Pointer, trial: Pointer, count: int, ceiling: float) -> None:
+    """The parameters are α, β/α and φ.
+
+    A step takes four products if it carries the prediction f = l + φb, and u = b/β:
+
+    e = y_t - f        f ← f + φ²β u + (α + φβ) e        u ← φ u + e
+    """
+    most_squares = math.exp(ceiling)
+    for lane in range(0, count, _STRIP):
+        alpha = load_strip(trial, FIRST_AT + lane, _STRIP)
+        beta = load_strip(trial, SECOND_AT + lane, _STRIP) * alpha
+        phi = load_strip(trial, THIRD_AT + lane, _STRIP)
+        slope_weight, error_weight = phi * phi * beta, alpha + phi * beta
+        f = u = squares = like(alpha, 0.0)
+        for block in range(1, n, _BLOCK):
+            for t in range(block, block + _BLOCK if block + _BLOCK < n else n):
+                if is_missing(z[t]):  # a product shared with the lines below would cost registers
+                    u *= phi
+                    f += phi * beta * u
+                    continue
+                e = z[t] - f
+                f = f + slope_weight * u + error_weight * e
+                u = phi * u + e
+                squares += e * e
+            if not anywhere(squares <= most_squares):
+                break
+        store(trial, RESULT_AT + lane, squares)
+    set_row(trial, RESULT, log(row(trial, RESULT)))
 
 
 @kernel
-def filter_damped(
-    values: Floats,
-    offsets: Ints,
-    parameters: Floats,
-    mean: Floats,
-    variance: Floats,
-    squares: Floats,
-    paths: Floats,
-) -> None:
-    """Run each series at its own α, β and φ.
+def filter_damped(values: Floats, offsets: Ints, parameters: Floats, out: Filtered) -> None:
+    """Run each series at its own α, β and φ, which are the rows of `parameters`.
 
-    Fills the forecasts, their variances over σ², and Σe². Unless it is empty, `paths` gets the
-    fitted values, the levels and the slopes.
+    An error moves the value j steps later by ψ_j = α + β(φ + … + φ^j).
     """
-    for series in range(squares.size):
+    for series in range(out.squares.size):
         start, stop = offsets[series], offsets[series + 1]
         alpha, beta, phi = parameters[0, series], parameters[1, series], parameters[2, series]
         origin = values[start]
-        l = b = ee = reach = 0.0
-        psi_squares = 1.0
-        for t in range(start, stop + mean.shape[1]):
-            f = l + phi * b
-            e = values[t] - origin - f if t < stop else math.nan
+        l = b = squares = phi_sum = 0.0
+        variance, terms = 1.0, -1  # the first value adds no term
+        for t in range(start, stop + out.mean.shape[1]):
+            prediction = l + phi * b
+            y = values[t] - origin if t < stop else math.nan
             if t >= stop:
-                mean[series, t - stop], variance[series, t - stop] = f + origin, psi_squares
-            if e != e:
-                l, b, reach = f, phi * b, phi * (1.0 + reach)  # reach is φ + … + φ^j
-                psi_squares += (alpha + beta * reach) * (alpha + beta * reach)
+                out.mean[series, t - stop] = prediction + origin
+                if out.variance.size:
+                    out.variance[series, t - stop] = variance
+            if is_missing(y):
+                l = prediction
+                b = phi * b
+                phi_sum = phi * (1.0 + phi_sum)
+                psi = alpha + beta * phi_sum
+                variance += psi * psi
             else:
-                l, b, ee = f + alpha * e, phi * b + beta * e, ee + e * e
-                reach, psi_squares = 0.0, 1.0
-            if paths.size and t < stop:
-                paths[0, t], paths[1, t], paths[2, t] = f + origin, l + origin, b
-        squares[series] = ee
+                e = y - prediction
+                l = prediction + alpha * e
+                b = phi * b + beta * e
+                squares += e * e
+                terms += 1
+                phi_sum, variance = 0.0, 1.0
+            if out.fitted.size and t < stop:
+                out.fitted[t] = prediction + origin
+                out.states[t, 0] = l + origin
+                out.states[t, 1] = b
+                out.gains[t, 0] = 0.0 if is_missing(y) else alpha
+                out.gains[t, 1] = 0.0 if is_missing(y) else beta
+        out.terms[series] = terms
+        out.squares[series] = squares

@@ -1,120 +1,98 @@
 """Local level, Theta and AR: one state a, with drift c and persistence w.
 
-    v = y_t - a        a ← c + w a + k v
+    v = y_t - a        a ← c + w a + k v        r ← 1 + (w - k) r
 
 With a single source of error, k = γ and F = 1. The Kalman filter, whose state noise has the
 share x of the variance, starts from p = w²(1 - x) + x and runs
 
     F = p + 1 - x      k = w p / F      p ← w² p - w k p + x
 
-The loss is Σ(v²/F)/N · exp(Σ log F / N). The gains do not depend on c, so raising c by δ turns
-v into v - δ r, where r ← 1 + (w - k) r. The best δ is Σ(vr/F) / Σ(r²/F), in closed form. The
-recursions start from the series' mean slope, so that δ is small and little cancels.
+The code carries F in place of p. With ρ = w(1 - x), w - k = ρ/F and F ← 1 + ρw - ρ²/F.
+
+The loss is Σ(v²/F)/N · exp(Σ log F / N), and `drift` says what r is for. The loss here serves
+series with gaps; `steady_state` has quicker ones for the others.
 """
 
 import math
 
-import numpy as np
-
-from fastss.kernels.jit import helper, inlined, kernel
-from fastss.kernels.lanes import Lanes, Pointer, at_least, log, row, set_row, spread
-from fastss.kernels.optimise.loss import RESULT
+from fastss.kernels.jit import helper, kernel
+from fastss.kernels.lanes import (
+    Lanes,
+    Pointer,
+    anywhere,
+    is_missing,
+    lane,
+    lanes_of,
+    like,
+    load_strip,
+    log,
+    store,
+    strip_width,
+)
+from fastss.kernels.optimise.loss import FIRST_AT, RESULT_AT, SECOND_AT
+from fastss.kernels.smoothing.drift import best_shift
+from fastss.kernels.smoothing.filtered import Filtered
 from fastss.panel import Floats, Ints
 
-# How the drift is treated: the one option of a loss.
-NO_DRIFT, FREE_DRIFT, NONNEGATIVE_DRIFT = 0.0, 1.0, 2.0
+_BLOCK = 512  # steps per logarithm of ΠF: one per step is slow, and one per series overflows
+_STRIP = strip_width(live=8)
+_one_lane = lanes_of(1)[0]
 
-# A product of F takes one logarithm per block: one per step is slow, one per series overflows.
-_BLOCK = 512
-
-
-def level_ssoe_loss(z: Pointer, n: int, options: Pointer, candidates: Pointer) -> None:
-    set_row(candidates, RESULT, _ssoe(z, n, row(candidates, 0), 1.0, False, NO_DRIFT))
+Rule = tuple[bool, Lanes, Lanes]  # whether it is the Kalman filter; γ or x; w
 
 
-def theta_ssoe_loss(z: Pointer, n: int, drift: Pointer, candidates: Pointer) -> None:
-    set_row(candidates, RESULT, _ssoe(z, n, row(candidates, 0), 1.0, True, drift[0]))
-
-
-def ar_ssoe_loss(z: Pointer, n: int, drift: Pointer, candidates: Pointer) -> None:
-    set_row(candidates, RESULT, _ssoe(z, n, row(candidates, 0), row(candidates, 1), True, drift[0]))
-
-
-def level_kalman_loss(z: Pointer, n: int, options: Pointer, candidates: Pointer) -> None:
-    set_row(candidates, RESULT, _kalman(z, n, row(candidates, 0), 1.0, False, NO_DRIFT))
-
-
-def theta_kalman_loss(z: Pointer, n: int, drift: Pointer, candidates: Pointer) -> None:
-    set_row(candidates, RESULT, _kalman(z, n, row(candidates, 0), 1.0, True, drift[0]))
-
-
-def ar_kalman_loss(z: Pointer, n: int, drift: Pointer, candidates: Pointer) -> None:
-    x, w = row(candidates, 0), row(candidates, 1)
-    set_row(candidates, RESULT, _kalman(z, n, x, w, True, drift[0]))
-
-
-@inlined
-def _ssoe(z: Pointer, n: int, gamma: Lanes, w: Lanes, drifts: bool, drift: float) -> Lanes:
-    """The log loss. Between gaps the state drops out: v ← y_t - c - w y_{t-1} + (w - k) v."""
-    c = z[n - 1] / (n - 1) if drifts else 0.0
-    a, r, decay = spread(c), spread(1.0), w - gamma
-    vv = vr = rr = spread(0.0)
-    t = 1
-    while t < n:
-        while z[t] != z[t]:
-            a, r, t = c + w * a, 1.0 + w * r, t + 1
-        v = z[t] - a
-        while True:
-            vv += v * v
-            if drifts:
-                vr += v * r
-                rr += r * r
-                r = 1.0 + decay * r
-            t += 1
-            if t == n or z[t] != z[t]:
-                break
-            v = z[t] - c - w * z[t - 1] + decay * v
-        a = c + w * z[t - 1] - decay * v
-    return log(_least_squares(vv, vr, rr, c, drift))
-
-
-@inlined
-def _kalman(z: Pointer, n: int, x: Lanes, w: Lanes, drifts: bool, drift: float) -> Lanes:
-    """As `_ssoe`, with F in place of p: w - k = ρ/F and F ← 1 + ρw - ρ²/F, where ρ = w(1 - x)."""
-    c = z[n - 1] / (n - 1) if drifts else 0.0
-    a, r, rho = spread(c), spread(1.0), w * (1.0 - x)
-    F = F_first = 1.0 + rho * w
-    vv = vr = rr = log_F = spread(0.0)
-    t, terms = 1, 0
-    while t < n:
-        while z[t] != z[t]:
-            a, r, F, t = c + w * a, 1.0 + w * r, 1.0 + w * (w * F - rho), t + 1
-        v, product, start = z[t] - a, spread(1.0), t
-        stop = t + _BLOCK if t + _BLOCK < n else n
-        while True:
-            weight = 1.0 / F
-            decay, product = rho * weight, product * F
-            F = F_first - rho * decay
-            vv += v * weight * v
-            if drifts:
-                vr += v * weight * r
-                rr += r * weight * r
-                r = 1.0 + decay * r
-            t += 1
-            if t == stop or z[t] != z[t]:
-                break
-            v = z[t] - c - w * z[t - 1] + decay * v
-        a, log_F, terms = c + w * z[t - 1] - decay * v, log_F + log(product), terms + t - start
-    return log(_least_squares(vv, vr, rr, c, drift)) + log_F * (1.0 / terms)
+def one_state_loss(
+    z: Pointer, n: int, options: Pointer, trial: Pointer, count: int, _: float
+) -> None:
+    """The parameters are γ or x, and w. The options: the drift's rule, Kalman, autoregressive."""
+    drift_rule, kalman, autoregressive = options[0], options[1] > 0.0, options[2] > 0.0
+    c = z[n - 1] / (n - 1) if drift_rule else 0.0
+    for at in range(0, count, _STRIP):
+        gain = load_strip(trial, FIRST_AT + at, _STRIP)
+        w = load_strip(trial, SECOND_AT + at, _STRIP) if autoregressive else like(gain, 1.0)
+        terms, sums, _end = _run(z, n, c, (kalman, gain, w))
+        vv, vr, rr, log_F = sums
+        squares = best_shift(vv, vr, rr, c, drift_rule)[1]
+        store(trial, RESULT_AT + at, log(squares) + log_F * (1.0 / terms))
 
 
 @helper
-def _least_squares(vv: Lanes, vr: Lanes, rr: Lanes, c: float, drift: float) -> Lanes:
-    """Σv²/F at the best drift that is allowed."""
-    if drift == NO_DRIFT:
-        return vv
-    delta = at_least(vr / rr, -c if drift == NONNEGATIVE_DRIFT else -math.inf)
-    return at_least(vv - delta * (2.0 * vr - delta * rr), 0.0)
+def _run(y: Pointer, n: int, c: float, rule: Rule) -> tuple[int, Lanes, Lanes]:
+    """Filter y - y_1. Gives N; Σv²/F, Σvr/F, Σr²/F and Σ log F; and the final a, r and F."""
+    kalman, gain, w = rule
+    rho, one = w * (1.0 - gain), like(w, 1.0)
+    a, r, k, over_F = like(w, c), one, gain, one
+    F = first_F = 1.0 + rho * w if kalman else one
+    vv = vr = rr = log_F = like(w, 0.0)
+    terms, settled = n - 1, not kalman
+    for block in range(1, n, _BLOCK):
+        product = one
+        for t in range(block, block + _BLOCK if block + _BLOCK < n else n):
+            z = y[t] - y[0]
+            if is_missing(z):
+                a = c + w * a
+                r = 1.0 + w * r
+                terms -= 1
+                if kalman:
+                    F = 1.0 + w * (w * F - rho)
+                    settled = False
+                continue
+            product *= F
+            if not settled:  # once F repeats itself, it needs no more divisions
+                over_F = 1.0 / F
+                k = w - rho * over_F
+                next_F = first_F - rho * rho * over_F
+                settled = not anywhere(~(next_F == F))
+                F = next_F
+            v = z - a
+            vv += v * over_F * v
+            vr += v * over_F * r
+            rr += r * over_F * r
+            a = (c + k * z) + (w - k) * a
+            r = 1.0 + (w - k) * r
+        if kalman:
+            log_F += log(product)
+    return terms, (vv, vr, rr, log_F), (a, r, F)
 
 
 @kernel
@@ -122,73 +100,60 @@ def filter_one_state(
     values: Floats,
     offsets: Ints,
     kalman: bool,
-    drift: float,
+    drift_rule: float,
     gains: Floats,
     persistences: Floats,
-    mean: Floats,
-    variance: Floats,
-    estimates: Floats,
-    paths: Floats,
+    out: Filtered,
 ) -> None:
-    """Run each series at its own γ (or x) and w.
-
-    Fills the forecasts, their variances over σ², and `estimates` with c, Σv²/F and Σ log F.
-    Unless it is empty, `paths` gets the fitted values, the states and the gains.
-    """
+    """Run each series at its own γ (or x) and w, and at the best drift."""
     for series in range(gains.size):
-        start, stop = offsets[series], offsets[series + 1]
-        origin, last = values[start], stop - 1
-        while values[last] != values[last]:
-            last -= 1
-        gain, w = gains[series], persistences[series]
-        rho = w * (1.0 - gain)
-        c = (values[last] - origin) / (last - start) if drift else 0.0
+        start, gain, w = offsets[series], gains[series], persistences[series]
+        y = values[start : offsets[series + 1]]
+        origin, known = y[0], y.size
+        while is_missing(y[known - 1]):
+            known -= 1
 
-        # Paths need a second pass, from the drift that the first has found.
-        for _ in range(2 if paths.size else 1):
-            a, r, k, weight = c, 1.0, gain, 1.0
-            F = F_first = 1.0 + rho * w if kalman else 1.0
-            vv = vr = rr = log_F = 0.0
-            product, settled = 1.0, not kalman
-            if paths.size:
-                paths[0, start], paths[1, start], paths[2, start] = origin, a + origin, w
-            for t in range(start + 1, stop if paths.size else last + 1):
-                v, predicted = values[np.uint64(t)] - origin - a, a
-                if v != v:
-                    a, r, settled = c + w * a, 1.0 + w * r, not kalman
-                    F = 1.0 + w * (w * F - rho) if kalman else 1.0
-                else:
-                    product *= F
-                    if product > 1e150:
-                        log_F, product = log_F + math.log(product), 1.0
-                    if not settled:
-                        weight, F_before = 1.0 / F, F
-                        k, F = w - rho * weight, F_first - rho * rho * weight
-                        settled = F_before == F
-                    vv += v * weight * v
-                    vr += v * weight * r
-                    rr += r * weight * r
-                    a = (w - k) * a + (c + k * (values[np.uint64(t)] - origin))
-                    r = 1.0 + (w - k) * r
-                if t == last:
-                    a_last, r_last, F_last = a, r, F
-                if paths.size:
-                    paths[0, t], paths[1, t] = predicted + origin, a + origin
-                    paths[2, t] = k if v == v else 0.0
-            delta = vr / rr if drift else 0.0
-            if drift == NONNEGATIVE_DRIFT and delta < -c:
-                delta = -c
-            c += delta
+        slope = (y[known - 1] - origin) / (known - 1) if drift_rule else 0.0
+        terms, sums, end = _run(y, known, slope, (kalman, _one_lane(gain), _one_lane(w)))
+        vv, vr, rr, log_F = sums
+        shift, squares = best_shift(vv, vr, rr, slope, drift_rule)
+        c = slope + lane(shift, 0)
+        out.terms[series] = terms
+        out.squares[series] = lane(squares, 0)
+        out.log_determinant[series] = lane(log_F, 0)
+        out.drift[series] = c + (1.0 - w) * origin
+        if out.fitted.size:
+            _trace(y, c, (kalman, gain, w), out, start)
 
-        vv -= delta * (2.0 * vr - delta * rr)
-        estimates[0, series] = c + (1.0 - w) * origin
-        estimates[1, series] = 0.0 if vv < 0.0 else vv
-        estimates[2, series] = log_F + math.log(product)
-
-        a, r, F = a_last + delta * r_last, r_last, F_last
-        drift_variance = 1.0 / rr if drift else 0.0
-        noise = 1.0 - rho * w if kalman else 1.0 + gain * gain - w * w
-        for h in range(last + 1 - stop, mean.shape[1]):  # from before any trailing gap
+        r, F = lane(end[1], 0), lane(end[2], 0)
+        a = lane(end[0], 0) + lane(shift, 0) * r
+        drift_variance = 1.0 / lane(rr, 0) if drift_rule else 0.0
+        added_variance = 1.0 - w * (1.0 - gain) * w if kalman else 1.0 + gain * gain - w * w
+        for h in range(known - y.size, out.mean.shape[1]):  # from before any trailing gap
             if h >= 0:
-                mean[series, h], variance[series, h] = a + origin, F + r * r * drift_variance
-            a, r, F = c + w * a, 1.0 + w * r, w * w * F + noise
+                out.mean[series, h] = a + origin
+                if out.variance.size:
+                    out.variance[series, h] = F + r * r * drift_variance
+            a = c + w * a
+            r = 1.0 + w * r
+            F = w * w * F + added_variance
+
+
+@helper
+def _trace(y: Floats, c: float, rule: Rule, out: Filtered, start: int) -> None:
+    """Fill in the paths from row `start` on. The first value is its own prediction."""
+    kalman, gain, w = rule
+    origin, rho = y[0], w * (1.0 - gain)
+    a, F = 0.0, math.inf  # a diffuse start
+    for t in range(y.size):
+        out.fitted[start + t] = a + origin
+        if is_missing(y[t]):
+            k = 0.0
+            a = c + w * a
+            F = 1.0 + w * (w * F - rho)
+        else:
+            k = w - rho / F if kalman or t == 0 else gain
+            a = c + w * a + k * (y[t] - origin - a)
+            F = 1.0 + rho * w - rho * rho / F
+        out.states[start + t, 0] = a + origin
+        out.gains[start + t, 0] = k

@@ -2,15 +2,14 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from fastss.kernels.optimise.search import Grid, minimise
+from fastss.kernels.optimise.search import minimise
 from fastss.kernels.smoothing.by_season import by_season_loss, filter_by_season
+from fastss.kernels.smoothing.drift import FREE_DRIFT, NO_DRIFT
+from fastss.kernels.smoothing.filtered import Filtered
 from fastss.models.base import Request
-from fastss.models.estimated import Estimate, Estimated, Outputs
-from fastss.panel import Panel
-
-_GRID = Grid(np.linspace(0, 1, 32) ** 2, margin=0.02, starts=3)
+from fastss.models.estimated import Estimated, room_for
+from fastss.models.families.one_state import GAMMA_GRID
+from fastss.panel import Floats, Panel
 
 
 @dataclass(frozen=True)
@@ -26,16 +25,10 @@ class BySeason(Estimated):
         # The drift first shows in the third season.
         return max(m + len(self.parameters), 2 * m if self.drift else 0) + 1
 
-    def _estimate(self, panel: Panel, request: Request) -> Estimate:
+    def _estimate(self, panel: Panel, request: Request) -> tuple[dict[str, Floats], Filtered]:
         m = request.season_length
-        (gamma,) = minimise(by_season_loss, _GRID, panel.values, panel.offsets, (self.drift, m))
-        out, estimates = Outputs(panel, request, paths=3), np.empty((3, len(panel)))
-        filter_by_season(
-            panel.values, panel.offsets, m, self.drift, gamma,
-            out.mean, out.variance, estimates, out.paths,
-        )  # fmt: skip
-        c, squares, terms = estimates
-        params = {"drift": c, "gamma": gamma}
-        return Estimate(
-            params, terms.astype(np.int64), squares, 0.0, out.mean, out.variance, *out.paths
-        )
+        drift_rule = FREE_DRIFT if self.drift else NO_DRIFT
+        (gamma,) = minimise(by_season_loss, GAMMA_GRID, panel, (drift_rule, m))
+        found = room_for(panel, request)
+        filter_by_season(panel.values, panel.offsets, m, self.drift, gamma, found)
+        return {"drift": found.drift, "gamma": gamma}, found

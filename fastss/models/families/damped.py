@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from fastss.kernels.optimise.search import Grid, minimise
+from fastss.kernels.optimise.grid import Grid
+from fastss.kernels.optimise.search import minimise
 from fastss.kernels.smoothing.damped import damped_loss, filter_damped
+from fastss.kernels.smoothing.filtered import Filtered
 from fastss.models.base import Request
-from fastss.models.estimated import Estimate, Estimated, Outputs
-from fastss.panel import Panel
+from fastss.models.estimated import Estimated, room_for
+from fastss.panel import Floats, Panel
 
 # No knot lies at 0. There the other parameters stop mattering, and the grid would not show
 # which of their values leads away downhill.
@@ -25,16 +25,9 @@ _GRID = Grid(
 class Damped(Estimated):
     parameters = ("alpha", "beta", "phi")
 
-    def _estimate(self, panel: Panel, request: Request) -> Estimate:
-        best = minimise(damped_loss, _GRID, panel.values, panel.offsets)
-        best[1] *= best[0]
-        out, squares = Outputs(panel, request, paths=3), np.empty(len(panel))
-        filter_damped(panel.values, panel.offsets, best, out.mean, out.variance, squares, out.paths)
-        fitted, states = out.paths[0], out.paths[1:].T
-        gains = np.repeat(best[:2].T, panel.lengths if request.paths else 0, axis=0)
-        if request.paths:
-            gains[np.isnan(panel.values)] = 0.0
-        params = dict(zip(self.parameters, best, strict=True))
-        return Estimate(
-            params, panel.observed - 1, squares, 0.0, out.mean, out.variance, fitted, states, gains
-        )
+    def _estimate(self, panel: Panel, request: Request) -> tuple[dict[str, Floats], Filtered]:
+        best = minimise(damped_loss, _GRID, panel)
+        best[1] *= best[0]  # from β/α to β
+        found = room_for(panel, request, states=2)
+        filter_damped(panel.values, panel.offsets, best, found)
+        return dict(zip(self.parameters, best, strict=True)), found

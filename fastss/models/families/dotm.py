@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fastss.kernels.lanes import WIDTH
-from fastss.kernels.optimise.search import Grid, minimise
+from fastss.kernels.optimise.grid import Grid
+from fastss.kernels.optimise.search import minimise
 from fastss.kernels.smoothing.dotm import LEAST_ALPHA, MOST_ALPHA, dotm_loss, filter_dotm
 from fastss.models.base import Model, Prediction, Request
 from fastss.models.distributions import student_quantiles
-from fastss.models.estimated import Outputs
+from fastss.models.estimated import room_for
 from fastss.panel import Panel
 
 _GRID = Grid(np.linspace(0, 1, WIDTH), margin=0.02, starts=3)
@@ -22,26 +23,23 @@ class Dotm(Model):
         return _SPENT + 1
 
     def _predict(self, panel: Panel, request: Request) -> Prediction:
-        (place,) = minimise(dotm_loss, _GRID, panel.values, panel.offsets)
+        (place,) = minimise(dotm_loss, _GRID, panel)
         alpha = LEAST_ALPHA + (MOST_ALPHA - LEAST_ALPHA) * place
-        out, estimates = Outputs(panel, request, paths=2), np.empty((2, len(panel)))
-        out.variance[:] = 0.0
-        filter_dotm(
-            panel.values, panel.offsets, alpha, bool(request.quantiles), np.empty((2, WIDTH)),
-            out.mean, out.variance, estimates, out.paths,
-        )  # fmt: skip
-        weight, squares = estimates
-        observed = panel.observed
-        sigma2, freedom = squares / (observed - 2), observed - _SPENT
-        variance = out.variance * (squares / freedom)[:, None]
+        found = room_for(panel, request)
+        filter_dotm(panel.values, panel.offsets, alpha, found)
+        sigma2, freedom = found.squares / (panel.observed - 2), panel.observed - _SPENT
         prediction = Prediction(
-            out.mean,
-            params={"alpha": alpha, "theta": 1 / (1 - weight), "sigma2": sigma2},
+            found.mean,
+            params={"alpha": alpha, "theta": 1 / (1 - found.drift), "sigma2": sigma2},
             facts={"loss": sigma2},
         )
-        prediction.quantiles = student_quantiles(out.mean, variance, freedom, request)
+        if request.quantiles:
+            variance = found.variance * (found.squares / freedom)[:, None]
+            prediction.quantiles = student_quantiles(found.mean, variance, freedom, request)
         if request.paths:
-            fitted, states = out.paths
-            innovations = panel.values - fitted
-            prediction.paths = {"fitted": fitted, "states": states, "innovations": innovations}
+            prediction.paths = {
+                "fitted": found.fitted,
+                "states": found.states[:, 0],
+                "innovations": panel.values - found.fitted,
+            }
         return prediction

@@ -5,13 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from fastss.errors import one_of
-from fastss.kernels.optimise.search import Grid, minimise
-from fastss.kernels.smoothing import one_state
+from fastss.kernels.optimise.grid import Grid
+from fastss.kernels.optimise.search import minimise
+from fastss.kernels.smoothing import steady_state
+from fastss.kernels.smoothing.drift import FREE_DRIFT, NO_DRIFT, NONNEGATIVE_DRIFT
+from fastss.kernels.smoothing.filtered import Filtered
+from fastss.kernels.smoothing.one_state import filter_one_state, one_state_loss
 from fastss.models.base import Model, Prediction, Request
-from fastss.models.estimated import Estimate, Estimated, Outputs
+from fastss.models.estimated import Estimated, room_for
 from fastss.panel import Floats, Panel
 
-_DRIFTS = {"free": one_state.FREE_DRIFT, "nonnegative": one_state.NONNEGATIVE_DRIFT}
+_DRIFTS = {"free": FREE_DRIFT, "nonnegative": NONNEGATIVE_DRIFT}
 
 
 def _share(gamma: Floats) -> Floats:
@@ -22,21 +26,21 @@ def _share(gamma: Floats) -> Floats:
 # A long series' loss changes fastest where its memory is long: γ near 0, and w near 1.
 _GAINS = np.linspace(0, 1, 32) ** 2
 _FEW_GAINS = np.array([0, 0.02, 0.08, 0.2, 0.35, 0.55, 0.78, 1])
-_PERSISTENCES = np.array([
-    0.03, 0.15, 0.3, 0.45, 0.58, 0.69, 0.78, 0.85, 0.9, 0.935, 0.96, 0.976, 0.987, 0.994, 0.9985, 1
-])  # fmt: skip
+_LOW_PERSISTENCES = 0.03, 0.15, 0.3, 0.45, 0.58, 0.69, 0.78, 0.85
+_PERSISTENCES = *_LOW_PERSISTENCES, 0.9, 0.935, 0.96, 0.976, 0.987, 0.994, 0.9985, 1
 
-_GAMMA, _X = (Grid(knots, margin=0.02, starts=3) for knots in (_GAINS, _share(_GAINS)))
-_GAMMA_AND_W, _X_AND_W = (
-    Grid(knots, _PERSISTENCES, margin=0.3, starts=4) for knots in (_FEW_GAINS, _share(_FEW_GAINS))
-)
-_SEARCHES = {  # by the parameters
-    ("gamma",): (one_state.level_ssoe_loss, _GAMMA),
-    ("drift", "gamma"): (one_state.theta_ssoe_loss, _GAMMA),
-    ("drift", "w", "gamma"): (one_state.ar_ssoe_loss, _GAMMA_AND_W),
-    ("x",): (one_state.level_kalman_loss, _X),
-    ("drift", "x"): (one_state.theta_kalman_loss, _X),
-    ("drift", "w", "x"): (one_state.ar_kalman_loss, _X_AND_W),
+GAMMA_GRID = Grid(_GAINS, margin=0.02, starts=3)
+_X_GRID = Grid(_share(_GAINS), margin=0.02, starts=3)
+_GAMMA_AND_W_GRID = Grid(_FEW_GAINS, _PERSISTENCES, margin=0.3, starts=4)
+_X_AND_W_GRID = Grid(_share(_FEW_GAINS), _PERSISTENCES, margin=0.3, starts=4)
+
+_SEARCHES = {  # by the parameters: the loss of a series without gaps, and the grid
+    ("gamma",): (steady_state.level_ssoe_loss, GAMMA_GRID),
+    ("drift", "gamma"): (steady_state.theta_ssoe_loss, GAMMA_GRID),
+    ("drift", "w", "gamma"): (steady_state.ar_ssoe_loss, _GAMMA_AND_W_GRID),
+    ("x",): (steady_state.level_kalman_loss, _X_GRID),
+    ("drift", "x"): (steady_state.theta_kalman_loss, _X_GRID),
+    ("drift", "w", "x"): (steady_state.ar_kalman_loss, _X_AND_W_GRID),
 }
 
 
@@ -56,24 +60,20 @@ class OneState(Estimated):
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        gain = "x" if self.kalman else "gamma"
-        return ("drift",) * bool(self.drift) + ("w",) * self.autoregressive + (gain,)
+        drift = ["drift"] if self.drift else []
+        persistence = ["w"] if self.autoregressive else []
+        return *drift, *persistence, "x" if self.kalman else "gamma"
 
-    def _estimate(self, panel: Panel, request: Request) -> Estimate:
-        drift = _DRIFTS[self.drift] if self.drift else one_state.NO_DRIFT
-        loss, grid = _SEARCHES[self.parameters]
-        best = minimise(loss, grid, panel.values, panel.offsets, [drift])
-        gain, w = best[0], best[1] if self.autoregressive else np.ones(len(panel))
-        out, estimates = Outputs(panel, request, paths=3), np.empty((3, len(panel)))
-        one_state.filter_one_state(
-            panel.values, panel.offsets, self.kalman, drift, gain, w,
-            out.mean, out.variance, estimates, out.paths,
-        )  # fmt: skip
-        c, squares, log_determinant = estimates
-        params = {"drift": c, "w": w, self.parameters[-1]: gain}
-        return Estimate(
-            params, panel.observed - 1, squares, log_determinant, out.mean, out.variance, *out.paths
-        )
+    def _estimate(self, panel: Panel, request: Request) -> tuple[dict[str, Floats], Filtered]:
+        drift_rule = _DRIFTS[self.drift] if self.drift else NO_DRIFT
+        quick_loss, grid = _SEARCHES[self.parameters]
+        options = drift_rule, self.kalman, self.autoregressive
+        best = minimise(one_state_loss, grid, panel, options, quick_loss)
+        gain = best[0]
+        w = best[1] if self.autoregressive else np.ones(len(panel))
+        found = room_for(panel, request)
+        filter_one_state(panel.values, panel.offsets, self.kalman, drift_rule, gain, w, found)
+        return {"drift": found.drift, "w": w, self.parameters[-1]: gain}, found
 
 
 @dataclass(frozen=True)
@@ -83,11 +83,8 @@ class FixedLevel(Model):
     gamma: float
 
     def _predict(self, panel: Panel, request: Request) -> Prediction:
-        out, estimates = Outputs(panel, request, paths=3), np.empty((3, len(panel)))
-        ones = np.ones(len(panel))
-        one_state.filter_one_state(
-            panel.values, panel.offsets, False, one_state.NO_DRIFT, self.gamma * ones, ones,
-            out.mean, out.variance, estimates, out.paths,
-        )  # fmt: skip
-        loss = estimates[1] / (panel.observed - 1)
-        return Prediction(out.mean, facts={"loss": loss}, paths={"fitted": out.paths[0]})
+        found, ones = room_for(panel, request), np.ones(len(panel))
+        gains = self.gamma * ones
+        filter_one_state(panel.values, panel.offsets, False, NO_DRIFT, gains, ones, found)
+        loss = found.squares / found.terms
+        return Prediction(found.mean, facts={"loss": loss}, paths={"fitted": found.fitted})

@@ -8,14 +8,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fastss.kernels.lanes import WIDTH, log, magnitude, row, set_row, where
+from fastss.kernels.optimise.grid import Grid
 from fastss.kernels.optimise.loss import RESULT
-from fastss.kernels.optimise.search import Grid, minimise
+from fastss.kernels.optimise.search import minimise
+from fastss.panel import Panel
 
 LINE = Grid(np.linspace(0, 1, WIDTH) ** 2, margin=0.02, starts=3)
 PLANE = Grid(np.linspace(0, 1, 8), np.linspace(0, 1, 8), margin=0.3, starts=4)
+ANY_SERIES = Panel.from_series([[1, 2]], ["a"])
 
 
-def pit(z, n, options, candidates):
+def pit(z, n, options, candidates, count, ceiling):
     """Options: the centre, the width, a jump in curvature such as a clamped drift gives, and
     where the loss becomes undefined."""
     x = row(candidates, 0) - options[0]
@@ -23,13 +26,13 @@ def pit(z, n, options, candidates):
     set_row(candidates, RESULT, where(x < options[3], loss, math.nan))
 
 
-def curved_valley(z, n, options, candidates):
+def curved_valley(z, n, options, candidates, count, ceiling):
     x, y = row(candidates, 0) - options[0], row(candidates, 1) - options[1]
     set_row(candidates, RESULT, log(1.0 + x * x + 50.0 * (y - x * x) * (y - x * x)))
 
 
 def lowest_point(loss, grid, *options):
-    return minimise(loss, grid, np.array([1.0, 2.0]), np.array([0, 2]), options)[:, 0]
+    return minimise(loss, grid, ANY_SERIES, options)[:, 0]
 
 
 @pytest.mark.parametrize("width", [1, 0.1, 0.02])

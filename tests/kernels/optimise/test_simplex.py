@@ -1,18 +1,27 @@
 import math
+from functools import partial
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fastss.kernels.optimise.simplex import minimise, trace
+from fastss.kernels.lanes import unfused, where
+from fastss.kernels.published.batch import LANES, VALUE, minimise, row, set_row, trace
 from fastss.panel import Panel
 
 
-def valley(y, n, z, out):
+def valley(y, n, batch, predictions, traced):
     """Rosenbrock's function, with its minimum at (y_1, y_1²) and a wall at z_1 = y_2."""
+    z_1, z_2 = unfused(row(batch, 0)), unfused(row(batch, 1))
+    across, along = z_2 - z_1 * z_1, unfused(row(y, 0)) - z_1
+    height = 100 * (across * across) + along * along
+    set_row(batch, VALUE, where(z_1 <= unfused(row(y, 1)), height, math.nan))
+
+
+def plain_valley(y, z):
     across, along = z[1] - z[0] * z[0], y[0] - z[0]
-    out[n] = 100 * (across * across) + along * along if z[0] <= y[1] else math.nan
+    return 100 * (across * across) + along * along if z[0] <= y[1] else math.nan
 
 
 def twin(objective, start, cap):
@@ -70,9 +79,14 @@ def test_it_stops_where_r_stops_on_rosenbrocks_function():
     cap=st.sampled_from([1, 10, 37, 500]),
 )
 def test_it_follows_its_twin_bit_for_bit(start, y, cap):
-    def objective(z):
-        valley(y, 2, z, out := [0, 0, 0])
-        return out[2]
-
     found = minimise(valley, Panel.from_series([y], ["a"]), np.array([start]), cap)
-    assert found[0].tolist() == twin(objective, start, cap).tolist()
+    assert found[0].tolist() == twin(partial(plain_valley, y), start, cap).tolist()
+
+
+def test_series_that_share_the_lanes_each_follow_their_twin():
+    rng, count = np.random.default_rng(0), 2 * LANES + 3
+    series = [rng.uniform(-2, 4, length) for length in rng.integers(2, 9, count)]
+    starts = rng.uniform(-3, 3, (count, 2))
+    found = minimise(valley, Panel.from_series(series, range(count)), starts, cap=200)
+    for y, start, point in zip(series, starts, found, strict=True):
+        assert point.tolist() == twin(partial(plain_valley, y), start, 200).tolist()

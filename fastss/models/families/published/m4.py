@@ -4,27 +4,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fastss.kernels import protocols
-from fastss.kernels.optimise.simplex import minimise
-from fastss.kernels.protocols import LEAST_GAIN, LEAST_PHI, MOST_GAIN, MOST_PHI
+from fastss.kernels.published import objectives
+from fastss.kernels.published.batch import minimise
+from fastss.kernels.published.line import fit_lines
+from fastss.kernels.published.objectives import LEAST_GAIN, LEAST_PHI, MOST_GAIN, MOST_PHI
 from fastss.models.adjusted import Adjusted
 from fastss.models.base import Model, Prediction, Request
 from fastss.models.families.published.protocol import predict_at
 from fastss.models.wrapper import Combination
-from fastss.panel import Floats, Ints, Panel
+from fastss.panel import Floats, Panel
 
 _CAP = 2000
 _ALPHA = LEAST_GAIN + 0.5 * (MOST_GAIN - LEAST_GAIN)
 _BETA = LEAST_GAIN + 0.1 * (_ALPHA - LEAST_GAIN)
 _PHI = LEAST_PHI + 0.99 * (MOST_PHI - LEAST_PHI)
 _PROTOCOLS = {  # the objective, and where its parameters start. The first states follow them.
-    "ses": (protocols.m4_ses, {"alpha": _ALPHA}),
-    "holt": (protocols.m4_holt, {"alpha": _ALPHA, "beta": _BETA}),
-    "damped": (protocols.m4_damped, {"alpha": _ALPHA, "beta": _BETA, "phi": _PHI}),
+    "ses": (objectives.m4_ses, {"alpha": _ALPHA}),
+    "holt": (objectives.m4_holt, {"alpha": _ALPHA, "beta": _BETA}),
+    "damped": (objectives.m4_damped, {"alpha": _ALPHA, "beta": _BETA, "phi": _PHI}),
 }
 
 
 def benchmark(kind: str) -> Model:
+    """`ses`, `holt`, `damped`, `theta` or `comb`, on M4's seasonally adjusted series."""
     if kind == "comb":
         return Adjusted(Combination(tuple(map(Smoothing, _PROTOCOLS))), "m4")
     return Adjusted(Theta() if kind == "theta" else Smoothing(kind), "m4")
@@ -34,7 +36,7 @@ def benchmark(kind: str) -> Model:
 class Smoothing(Model):
     kind: str
 
-    chunk_size = 2**15
+    chunk_size = 2**19  # enough long series to keep the lanes full
 
     def fewest_values(self, request: Request) -> int:
         states = 1 if self.kind == "ses" else 2
@@ -61,8 +63,8 @@ class Theta(Model):
 
     def _predict(self, panel: Panel, request: Request) -> Prediction:
         _, intercept, slope = _line(panel, most=panel.values.size)
-        rows, times = _places(panel)
-        line = intercept[rows] + slope[rows] * times
+        times = np.arange(1, panel.values.size + 1) - np.repeat(panel.offsets[:-1], panel.lengths)
+        line = np.repeat(intercept, panel.lengths) + np.repeat(slope, panel.lengths) * times
         prediction = Smoothing("ses").predict(panel.with_values(2 * panel.values - line), request)
         future = panel.lengths[:, None] + np.arange(1, request.horizon + 1)
         ahead = intercept[:, None] + slope[:, None] * future
@@ -73,21 +75,8 @@ class Theta(Model):
         return prediction
 
 
-def _places(panel: Panel) -> tuple[Ints, Ints]:
-    """Each value's series, and its time t = 1..n."""
-    rows = np.repeat(np.arange(len(panel)), panel.lengths)
-    return rows, np.arange(rows.size) - panel.offsets[rows] + 1
-
-
-def _line(panel: Panel, most: int) -> tuple[Floats, Floats, Floats]:
+def _line(panel: Panel, most: int) -> Floats:
     """The mean, intercept and least-squares slope of each series' first `most` observations."""
-    rows, times = _places(panel)
-    seen = ~np.isnan(panel.values)
-    counted = np.cumsum(seen)
-    used = seen & (counted - counted[panel.offsets[rows]] < most)
-    rows, t, y = rows[used], times[used], panel.values[used]
-    count = np.bincount(rows)
-    mean, middle = np.bincount(rows, y) / count, np.bincount(rows, t) / count
-    centred = t - middle[rows]
-    slope = np.bincount(rows, centred * (y - mean[rows])) / np.bincount(rows, centred**2)
-    return mean, mean - slope * middle, slope
+    lines = np.empty((3, len(panel)))
+    fit_lines(panel.values, panel.offsets, most, lines)
+    return lines

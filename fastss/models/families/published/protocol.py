@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fastss.kernels.optimise.simplex import Objective, trace
+from fastss.kernels.published.batch import Objective, trace
 from fastss.models.base import Prediction, Request
 from fastss.panel import Floats, Panel
 

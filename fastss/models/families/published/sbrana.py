@@ -6,19 +6,19 @@ from hashlib import blake2b
 import numpy as np
 
 from fastss.errors import whole_number
-from fastss.kernels import protocols
-from fastss.kernels.optimise.simplex import minimise
+from fastss.kernels.published import objectives
+from fastss.kernels.published.batch import minimise
 from fastss.models.base import Model, Prediction, Request
 from fastss.models.families.published.protocol import predict_at
 from fastss.panel import Floats, Panel
 
 _CAP = 500
 _PROTOCOLS = {  # the objective, what its coordinates stand for, and where they start
-    "ar-ssoe": (protocols.sbrana_ar_ssoe, ("w", "gamma", "drift"), (2, 0.2, 1)),
-    "ar-kf": (protocols.sbrana_ar_kf, ("x", "drift", "w"), (0.2, 1, 2)),
-    "theta-ssoe": (protocols.sbrana_theta_ssoe, ("gamma", "drift"), (0.3, 1)),
-    "theta-kf": (protocols.sbrana_theta_kf, ("x", "drift"), (0.3, 1)),
-    "damped": (protocols.sbrana_damped, ("alpha", "beta", "phi"), None),
+    "ar-ssoe": (objectives.sbrana_ar_ssoe, ("w", "gamma", "drift"), (2, 0.2, 1)),
+    "ar-kf": (objectives.sbrana_ar_kf, ("x", "drift", "w"), (0.2, 1, 2)),
+    "theta-ssoe": (objectives.sbrana_theta_ssoe, ("gamma", "drift"), (0.3, 1)),
+    "theta-kf": (objectives.sbrana_theta_kf, ("x", "drift"), (0.3, 1)),
+    "damped": (objectives.sbrana_damped, ("alpha", "beta", "phi"), None),
 }
 
 
@@ -27,7 +27,7 @@ class Sbrana(Model):
     kind: str
     seed: int = 0
 
-    chunk_size = 2**14
+    chunk_size = 2**16
 
     def __post_init__(self) -> None:
         whole_number("seed", self.seed, least=0)

@@ -1,0 +1,1 @@
+"""The estimation of the published protocols, which rounds at every step as R does."""
