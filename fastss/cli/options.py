@@ -76,7 +76,7 @@ Strict = Annotated[bool, Option("--strict", help="Stop at the first failure; do 
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 DataDir = Annotated[
     Path | None,
-    Option(metavar="DIR", help="The folder that holds m4/. Default: FASTSS_DATA, else the cache."),
+    Option(metavar="DIR", help="Holds m4/ and monash/. Default: FASTSS_DATA, else the cache."),
 ]
 Form = Annotated[Format, Option("--format", help="How to print the result.")]
 Baseline = Annotated[

@@ -1,5 +1,6 @@
 """The competition data sets, by name. A name starts with that of its competition and a hyphen."""
 
+import logging
 import os
 from collections.abc import Iterable
 from functools import partial
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from fastss.panel import Task
 
 Folder = str | os.PathLike[str] | None
+
+_log = logging.getLogger("fastss")
 
 # The source, the number of series, the horizon and the season length.
 CATALOGUE = {
@@ -137,6 +140,11 @@ def _task(name: str, data_dir: Folder) -> "Task":
         train, test = cached(name, repr(listing), paths, read)
     else:
         train, test = read()
+    if len(train) != listing.series:
+        _log.warning(
+            f"{name} has {len(train):,} series in {folder_of(name, data_dir)}, not the official "
+            f"{listing.series:,}, so its scores are not comparable: run `fastss fetch {name}`"
+        )
     return Task(
         name,
         train,

@@ -71,6 +71,16 @@ def test_cif_is_one_task_with_a_horizon_for_each_series(tmp_path):
         fastss.load("monash-cif-2016", tmp_path)
 
 
+def test_a_file_that_is_cut_short_is_named_each_time_it_is_loaded(tmp_path, caplog):
+    (tmp_path / "monash").mkdir()
+    (tmp_path / "monash" / "hospital_dataset.tsf").write_text(
+        f"{HEADER}@data\nT1:{counting(1, 15)}"
+    )
+    for _ in "parsed", "cached":
+        fastss.load("monash-hospital", tmp_path)
+    assert caplog.text.count("not the official 767") == 2
+
+
 def test_an_absent_set_says_how_to_get_it(tmp_path):
     with pytest.raises(ValueError, match="run `fastss fetch monash-hospital`"):
         fastss.load("monash-hospital", tmp_path)
