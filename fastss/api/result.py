@@ -50,42 +50,65 @@ class Result:
         return [*self._run.notes, *remarks(self._run, self._chosen)]
 
     def summary(self, by: str | Mapping[Any, Any] | None = None) -> pd.DataFrame:
-        """dataset, model, series, smape, mase, owa, fallbacks, seconds, and any other metrics.
+        """Each model's scores on each data set, and on all of them together.
 
-        Those are msis and coverage with a level, the chosen ones, and wql and sql with quantiles.
-        `by` is "category", for M4's, or a mapping from each id to its group. It adds the column
-        `group`, with rows for each; these have no seconds.
+        Args:
+            by: "category", for M4's categories, or a mapping from each id to its group. It adds the
+                column `group`, with rows for each group. These rows have no seconds.
+
+        Returns:
+            The columns dataset, model, series, smape, mase, owa, fallbacks and seconds. A level
+            adds msis and coverage, quantiles add wql and sql, and each chosen metric adds its own.
         """
         groups = None if by is None else [_groups(c.truth, by) for c in self._run.contests]
         return tables.summary(self._run, self._chosen, groups)
 
     def by_horizon(self, metric: AnyMetric = "mase", cumulative: bool = True) -> pd.DataFrame:
-        """dataset, model, horizon, mean, median, mean_ratio, median_ratio.
+        """How the errors grow with the horizon.
 
-        Row h scores each series on steps 1..h, or on step h alone if not `cumulative`.
-        Ratios are model over baseline.
+        Args:
+            metric: The score of each series.
+            cumulative: Row h scores each series on steps 1..h. If False, it scores step h alone.
+
+        Returns:
+            The columns dataset, model, horizon, mean, median, mean_ratio and median_ratio. The mean
+            and the median are across series. A ratio is the model's figure over the baseline's.
         """
         return tables.by_horizon(self._run, metric_of(self._run, metric, self._chosen), cumulative)
 
     def scores(self) -> pd.DataFrame:
-        """dataset, unique_id, model, smape, mase and the summary's others. NaN is undefined."""
+        """Each model's scores on each series.
+
+        Returns:
+            The columns dataset, unique_id, model, smape and mase, and any of the summary's that
+            follow from a level, quantiles or `metrics`. A score that is undefined is NaN.
+        """
         return tables.scores(self._run, self._chosen)
 
     def forecasts(self) -> pd.DataFrame:
-        """dataset, unique_id, model, horizon, y, forecast (+ cutoff with rolling origins).
+        """Every forecast, beside the actual value.
 
-        One level adds lo and hi, several add lo-80, hi-80 and so on, and quantiles q0.1 and so on.
+        Returns:
+            The columns dataset, unique_id, model, horizon, y and forecast. Rolling origins add
+            cutoff. One level adds lo and hi, several add lo-80, hi-80 and so on, and quantiles add
+            q0.1 and so on.
         """
         return tables.forecasts(self._run)
 
     def failures(self) -> pd.DataFrame:
-        """dataset, unique_id, model, reason (+ cutoff with rolling origins): every fallback."""
+        """Each series that a model could not fit, and that a fallback forecast in its place.
+
+        Returns:
+            The columns dataset, unique_id, model and reason. Rolling origins add cutoff.
+        """
         return tables.failures(self._run)
 
     def standings(self) -> pd.DataFrame:
-        """dataset, model, measure, value, rank, entrants, best: places among published entrants.
+        """Each model's place among the published entrants.
 
-        It is empty unless the run has whole data sets of M3, M4 or the Monash archive.
+        Returns:
+            The columns dataset, model, measure, value, rank, entrants and best. There are rows only
+            for whole data sets of M3, M4 and the Monash archive, at their official origin.
         """
         from fastss.scoring.standings import standings
 
@@ -94,20 +117,32 @@ class Result:
     def significance(
         self, metric: AnyMetric = "mase", *, level: float = 95, seed: int = 0
     ) -> pd.DataFrame:
-        """dataset, model, difference, lo, hi, p_value, mean_rank, in_confidence_set.
+        """Test whether the models differ by more than chance, with the series as the sample.
 
-        The series are the sample. `level` is that of the intervals and of the confidence set, and
-        `seed` that of the bootstrap.
+        Args:
+            metric: The score to compare.
+            level: Of the intervals and of the model confidence set, in percent.
+            seed: Of the bootstrap.
+
+        Returns:
+            The columns dataset, model, difference, lo, hi, p_value, mean_rank and
+            in_confidence_set. The difference is the model's score less the baseline's.
         """
         from fastss.scoring.significance import significance
 
         return significance(self._run, self._ranking(metric), level, seed)
 
     def diebold_mariano(self, metric: AnyMetric = "mae", horizon: int = 1) -> pd.DataFrame:
-        """dataset, unique_id, model, statistic, p_value: that step's errors against the baseline's.
+        """Test each model against the baseline on each series, with its origins as the sample.
 
-        The rolling origins of one series are the sample. A negative statistic favours the model.
-        NaN means too few origins or no variance, and `attrs["left_out"]` counts those.
+        Args:
+            metric: The loss of one forecast.
+            horizon: The step whose errors are compared.
+
+        Returns:
+            The columns dataset, unique_id, model, statistic and p_value. A negative statistic
+            favours the model. With too few origins or no variance it is NaN, and
+            `attrs["left_out"]` counts those rows.
         """
         from fastss.scoring.diebold_mariano import diebold_mariano
 
@@ -120,16 +155,20 @@ class Result:
         return table
 
     def table(self, metrics: Metrics = None) -> pd.DataFrame:
-        """A row for each model, and columns (dataset, metric). Several data sets end in a total.
+        """The models by the data sets, as a paper would show them.
 
-        By default the metrics are smape, mase, owa and the chosen ones.
+        Args:
+            metrics: One or several. By default smape, mase, owa and the chosen ones.
+
+        Returns:
+            A row for each model, and the columns (dataset, metric), with any total last.
         """
         from fastss.report.paper import table
 
         return table(self._run, self._tabled(metrics))
 
     def to_latex(self, metrics: Metrics = None) -> str:
-        """`table` as a LaTeX tabular that fits a plain article.
+        """Return `table(metrics)` as the text of a LaTeX tabular that fits a plain article.
 
         The best figures are bold. * and † mark a model that is significantly better or worse than
         the baseline, as `significance` finds at the 5% level.
@@ -140,23 +179,37 @@ class Result:
         return latex(marked_grid(self._run, self._tabled(metrics)))
 
     def to_markdown(self, metrics: Metrics = None) -> str:
-        """`table` as Markdown, with the bold figures and the marks of `to_latex`."""
+        """Return `table(metrics)` as Markdown, with the bold figures and marks of `to_latex`."""
         from fastss.report.markdown import markdown
         from fastss.report.paper import marked_grid
 
         return markdown(marked_grid(self._run, self._tabled(metrics)))
 
     def plot(self, kind: str, metric: AnyMetric = "mase", dataset: str | None = None) -> "Figure":
-        """A matplotlib figure of one data set, or by default of the whole run.
+        """Draw one view of the run.
 
-        `kind` is "horizon", "ranks", "time", "coverage", "calibration" or "worst".
+        Args:
+            kind: "horizon", "ranks", "time", "coverage", "calibration" or "worst".
+            metric: The score to draw, where the view has one.
+            dataset: The name of one data set. By default the whole run is drawn.
+
+        Returns:
+            A matplotlib figure.
         """
         from fastss.report.plots import plot
 
         return plot(self._run, kind, self._ranking(metric), dataset)
 
     def report(self, path: str | os.PathLike[str], metric: AnyMetric = "mase") -> Path:
-        """Write one self-contained HTML page, whose verdict rests on `metric`. Returns its path."""
+        """Write the run's report as one self-contained HTML page.
+
+        Args:
+            path: The file to write.
+            metric: The score that the verdict rests on.
+
+        Returns:
+            The path of the page.
+        """
         from fastss.report.page import write_report
 
         return write_report(self._run, Path(path).expanduser(), self._ranking(metric), self._chosen)
