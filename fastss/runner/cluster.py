@@ -1,5 +1,6 @@
 """Run jobs on a Dask cluster, as futures. Joblib's backend would lose their errors."""
 
+import logging
 import pickle
 import time
 from collections import deque
@@ -37,6 +38,7 @@ def cluster(address: str) -> Iterator[None]:
         raise InputError(
             f"no Dask scheduler at {address} ({error}): start one with `dask scheduler`"
         ) from None
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # we say it, in one line
     try:
         with parallel_config(backend="dask", client=client):
             yield
@@ -55,6 +57,13 @@ def on_cluster(jobs: Sequence[Job], backend: Any) -> Iterator[Piece]:
     def errand(packed: bytes) -> Any:  # travels by value, so the scheduler needs no fastss
         return pickle.loads(packed)()
 
+    async def collect(future: Any) -> None:
+        """Not in our thread: a result can be lost with its worker, and then takes any time."""
+        try:
+            ended.put((future, await future))
+        except BaseException as error:
+            ended.put((future, error))
+
     try:
         while unsent or running:
             room = _JOBS_PER_THREAD * max(watch.threads(running.values()), 1) - len(running)
@@ -65,10 +74,14 @@ def on_cluster(jobs: Sequence[Job], backend: Any) -> Iterator[Piece]:
                         errand, packed, pure=False, **backend.submit_kwargs
                     )
                 running[future] = job
-                future.add_done_callback(ended.put)
+                watch.client.loop.add_callback(collect, future)
             with suppress(Empty):
-                future = ended.get(timeout=_PULSE)
-                yield _outcome(future, running.pop(future), watch)
+                future, outcome = ended.get(timeout=_PULSE)
+                job = running.pop(future)
+                if isinstance(outcome, Piece):
+                    yield outcome
+                else:
+                    raise _explained(outcome, job) if future.status == "error" else watch.lost()
     finally:
         for future in running:
             with suppress(Exception):  # the scheduler may be gone
@@ -117,15 +130,18 @@ class _Watch:
 
     @contextmanager
     def asking(self) -> Iterator[None]:
+        if self.client.status != "running":
+            raise self.lost()
         try:
-            if self.client.status != "running":
-                raise ConnectionError(f"the client is {self.client.status}")
             yield
         except Exception as error:
-            raise InputError(
-                f"the Dask scheduler at {self._address} is lost ({error or 'no answer'}): "
-                "start it again, and repeat the run"
-            ) from None
+            raise self.lost() from error
+
+    def lost(self) -> InputError:
+        return InputError(
+            f"the Dask scheduler at {self._address} is lost, or has cancelled the jobs: "
+            "see that it is up, and repeat the run"
+        )
 
     def _unstaffed(self, running: list[Job]) -> InputError:
         if self._ever_staffed:
@@ -136,17 +152,13 @@ class _Watch:
         )
 
 
-def _outcome(future: Any, job: Job, watch: _Watch) -> Piece:
+def _explained(error: BaseException, job: Job) -> BaseException:
     from distributed import KilledWorker
 
-    with watch.asking():
-        if future.status != "error":
-            return future.result()
-        error = future.exception()
     if isinstance(error, InputError | MemoryError):
-        raise error
+        return error
     if isinstance(error, KilledWorker):
-        raise worker_died([job])
+        return worker_died([job])
     label, cause = job.competitor.label, f"{type(error).__name__}: {error}"
     remedy = ": install it on every worker" if isinstance(error, ImportError) else ""
-    raise ModelError(f"a worker cannot run {label}: {cause}{remedy}")
+    return ModelError(f"a worker cannot run {label}: {cause}{remedy}")

@@ -158,3 +158,25 @@ def test_a_file_that_a_model_leaves_open_is_flushed_at_exit(tmp_path):
     command = [sys.executable, "-m", "fastss", "run", "m3-other", "-m", "noisy.py:last", "-j", "1"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     assert (tmp_path / "log").read_text() == "." * 174
+
+
+PARALLEL = """
+import numba, numpy as np, fastss
+
+@numba.njit(parallel=True, nogil=True)
+def means(values, offsets, horizon):
+    forecasts = np.empty((len(offsets) - 1, horizon))
+    for i in numba.prange(len(forecasts)):
+        for _ in range(200):
+            forecasts[i] = values[offsets[i] : offsets[i + 1]].mean()
+    return forecasts
+
+result = fastss.compete("m3-monthly", [fastss.model(means, chunked=True), "naive"], n_jobs=4)
+print(numba.threading_layer(), len(result.failures()))
+"""
+
+
+def test_a_parallel_kernel_runs_on_numbas_workqueue():
+    layer = os.environ | {"NUMBA_THREADING_LAYER": "workqueue"}
+    done = subprocess.run([sys.executable, "-c", PARALLEL], env=layer, capture_output=True)
+    assert done.stdout.split() == [b"workqueue", b"0"], done.stderr

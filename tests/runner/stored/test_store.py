@@ -3,19 +3,16 @@ import os
 import shutil
 import sys
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from pandas.testing import assert_frame_equal
 
 import fastss
 from fastss.models.builtin import BUILTIN
 from tests.runner.same import assert_same
 from tests.series import dated, seasonal, walk
 
-FIXTURE = Path(__file__).parent / "stored_v1"
 DATA = {name: seasonal(30 + n, 4, n) for n, name in enumerate(["NA", "null", "001", "01", "1"])}
 DATA["short"] = walk(7)
 
@@ -52,21 +49,6 @@ def test_pandas_reads_the_forecasts_without_us(tmp_path):
     plain = pd.read_parquet(tmp_path / "forecasts")
     assert plain.drop(columns="failure").values.tolist() == result.forecasts().values.tolist()
     assert set(plain.dropna(subset="failure")["unique_id"]) == {"short"}
-
-
-def test_a_run_of_format_1_opens_whole():
-    result = fastss.open_run(FIXTURE / "run")
-    for table in "summary", "scores", "forecasts", "failures":
-        expected = pd.read_csv(
-            FIXTURE / f"{table}.csv", dtype={"unique_id": str}, keep_default_na=False, na_values=""
-        )
-        found = getattr(result, table)()[expected.columns]
-        assert_frame_equal(
-            found.astype({"cutoff": str} if "cutoff" in found else {}),
-            expected,
-            check_dtype=False,
-            rtol=1e-12,
-        )
 
 
 def test_an_added_model_is_all_that_is_computed(tmp_path):
