@@ -61,7 +61,7 @@ def test_against_statsforecast(against, name, peer, settings, faster):
 
 @pytest.mark.parametrize(
     ("name", "peer", "faster"),
-    [("ets", "AutoETS", 30), ("dotm", "DynamicOptimizedTheta", 100), ("auto", "AutoETS", 300)],
+    [("ets", "AutoETS", 150), ("dotm", "DynamicOptimizedTheta", 100), ("auto", "AutoETS", 300)],
 )
 def test_rivals_against_statsforecast(against, name, peer, faster):
     model = getattr(pytest.importorskip("statsforecast.models"), peer)(season_length=M)

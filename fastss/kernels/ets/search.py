@@ -42,9 +42,9 @@ _MOST_ROUNDS = 100
 _FIRST_VALUES = 10  # the line through them gives l_0 and b_0 their start
 
 # In units of -2 log likelihood:
-_ENOUGH = 0.005  # a round that gains less is the last
+_ENOUGH = 0.002  # a round that gains less is the last
 _IN_REACH = 4.0  # a descent goes on while its goal is this near,
-_PATIENCE = 4.0  # or within so many times the gain of its last round
+_PATIENCE = 4.0  # or within so many times the gain of its last round, plus that of the one before
 
 
 class Data(NamedTuple):
@@ -209,6 +209,7 @@ def _descend(
     form: Form, search: Search, series: Series, n: int, best: _Height, goal: float, scratch: Scratch
 ) -> _Height:
     """Move the point down to a minimum, and give the loss there."""
+    earlier_gain = math.inf
     for _ in range(_MOST_ROUNDS if best.depth < math.inf else 0):
         _linearise(form, search.box.free, series, n, best.logs, scratch)
         before, gain = best.depth, 0.0
@@ -219,8 +220,10 @@ def _descend(
             gain = n * (before - best.depth)
             if gain > _ENOUGH:
                 break
-        if gain <= _ENOUGH or n * (best.depth - goal) > _IN_REACH + _PATIENCE * gain:
+        reach = _IN_REACH + _PATIENCE * gain + earlier_gain
+        if gain <= _ENOUGH or n * (best.depth - goal) > reach:
             break
+        earlier_gain = gain
     return best
 
 

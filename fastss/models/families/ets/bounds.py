@@ -15,8 +15,8 @@ from fastss.models.families.ets.forms import Form
 _LOW, _HIGH = np.geomspace(0.002, 0.2, 8), np.linspace(0.3, 0.97, 8)
 _REGIONS = (
     ([0.05, 0.12, 0.2, 0.35, 0.5, 0.65, 0.8, 0.95], [0.02, 0.3], [0.02, 0.3]),
-    (_LOW / 10, [0, 0.01], [0, 0.01]),
     (_LOW, [0, 0.05], [0.4, 0.8]),
+    (_LOW / 10, [0, 0.01], [0, 0.01]),
     (_LOW, [0.6, 1], [0, 0.3]),
     (_HIGH, [0, 0.01], [0, 0.01]),
     (_HIGH, [0, 0.01], [0.7, 1]),
@@ -56,8 +56,11 @@ def search_for(form: Form, bounds: Bounds) -> Search:
         absent = 1.0 if slot == PHI else 0.0
         low[slot], high[slot] = ends if slot in form.parameters else (absent, absent)
 
+    # The classical indices of a long season are often poor, and α near 1 hides that. The second
+    # region starts from a slow level and a quick season instead.
+    is_long = form.seasonal_unknowns >= bounds.long_season
     regions = []
-    for axes in _REGIONS[: bounds.regions]:
+    for axes in _REGIONS[: bounds.regions + is_long]:
         grid = np.reshape(np.meshgrid(*axes, [_FIRST_PHI]), (len(ranges), -1)).T
         distinct = np.unique(grid.clip(low[: len(ranges)], high[: len(ranges)]), axis=0)
         strips = np.resize(distinct, (-(-len(distinct) // LANES), LANES, len(ranges)))

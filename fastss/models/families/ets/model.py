@@ -1,6 +1,6 @@
 """Exponential smoothing: every form that is allowed is fitted, and the lowest AICc wins."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,10 @@ from fastss.panel import Floats, Panel
 _WILDEST = 0.5  # the standard deviation of a relative error
 _WORST_MISS = 1.2  # the mean absolute one-step error, as a multiple of the simplest form's
 
+# A form fits at least as well as the same form without its trend. So where that one's AICc is this
+# near the lowest, the search is never given up, however slowly it starts.
+_CONTENDS = 2.0
+
 
 @dataclass(frozen=True)
 class Ets(Model):
@@ -27,7 +31,7 @@ class Ets(Model):
     form: str = "ZZZ"
     bounds: str = "narrow"
 
-    chunk_size = 2**15
+    chunk_size = 2**16
 
     def __post_init__(self) -> None:
         letters_of(self.form)
@@ -80,10 +84,13 @@ class Ets(Model):
 
     def _fit(self, forms: list[Form], scaled: Scaled) -> list[Fit]:
         """A fit for each form. The sooner a good one is found, the sooner others are given up."""
-        fits = {}
+        fits: dict[Form, Fit] = {}
         to_beat, simplest_miss = np.full((2, len(scaled.unit)), np.inf)
         for form in sorted(forms, key=lambda form: "NMA".index(form.season)):
-            fit = fits[form] = Fit(form, self._bounds, scaled, to_beat)
+            goal = to_beat
+            if trendless := fits.get(replace(form, trend="N")):
+                goal = np.where(trendless.aicc < to_beat + _CONTENDS, np.inf, to_beat)
+            fit = fits[form] = Fit(form, self._bounds, scaled, goal)
             simplest = np.isinf(to_beat)
             simplest_miss[simplest] = fit.mean_miss[simplest]
             absurd = fit.mean_miss > _WORST_MISS * simplest_miss

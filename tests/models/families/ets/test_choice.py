@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fastss
 from fastss.models.base import Request
+from fastss.models.families.ets.fitting import Fit
 from fastss.panel import Panel
 
 both_bounds = pytest.mark.parametrize("spec", ["ets", "ets:bounds=usual"])
@@ -94,19 +95,38 @@ def test_the_usual_bounds_choose_the_fixed_form_with_the_lowest_aicc():
     assert_allclose(aicc(chosen, series, 1)[tame], np.min(fixed, axis=0)[tame], atol=0.01)
 
 
-def test_the_usual_bounds_match_r(shared):
-    table = pd.read_csv(shared / "expected" / "ets_auto_m3.csv")
-    matched, scaled_errors = [], []
+def against_r(spec, table):
+    """R's results on M3 series, with our form, AICc and MASE beside them."""
+    parts = []
     for frequency, theirs in table.groupby("frequency"):
         task = fastss.load(f"m3-{frequency}")
         rows, m = pd.Index(task.train.ids).get_indexer(theirs.unique_id), task.season_length
         series = [task.train[row] for row in rows]
-        ours = predict("ets:bounds=usual", series, task.test.shape[1], m)
-        matched += list((ours.facts["form"] == theirs.form) | (aicc(ours, series, m) < theirs.aicc))
+        ours = predict(spec, series, task.test.shape[1], m)
         scales = [np.abs(y[m:] - y[:-m]).mean() for y in series]
-        scaled_errors += list(np.abs(ours.mean - task.test[rows]).mean(axis=1) / scales)
-    assert np.mean(matched) >= 0.97
-    assert np.mean(scaled_errors) <= 1.015 * table.mase.mean()
+        mase = np.abs(ours.mean - task.test[rows]).mean(axis=1) / scales
+        form = ours.facts["form"]
+        parts.append(theirs.assign(our_form=form, our_aicc=aicc(ours, series, m), our_mase=mase))
+    return pd.concat(parts)
+
+
+def test_the_usual_bounds_match_r(shared):
+    both = against_r("ets:bounds=usual", pd.read_csv(shared / "expected" / "ets_auto_m3.csv"))
+    assert ((both.our_form == both.form) | (both.our_aicc < both.aicc)).mean() >= 0.97
+    assert both.our_mase.mean() <= 1.015 * both.mase.mean()
+
+
+@pytest.mark.parametrize("name", ["m3-yearly", "m3-quarterly", "m3-monthly"])
+def test_giving_up_on_hopeless_forms_hardly_ever_changes_the_choice(monkeypatch, name):
+    task = fastss.load(name)
+    quick = predict("ets", list(task.train), 1, task.season_length)
+
+    def finished_fit(form, bounds, scaled, to_beat):
+        return Fit(form, bounds, scaled, np.full_like(to_beat, np.inf))
+
+    monkeypatch.setattr("fastss.models.families.ets.model.Fit", finished_fit)
+    finished = predict("ets", list(task.train), 1, task.season_length)
+    assert (quick.facts["form"] != finished.facts["form"]).sum() <= 1
 
 
 def test_unknown_bounds_are_refused():
