@@ -14,7 +14,7 @@ from fastss.models.builtin import CORE
 from fastss.models.registry import lineup
 from fastss.quantiles import checked_levels, checked_quantiles
 from fastss.scoring.metrics import checked_metrics
-from fastss.scoring.metrics.builtin import BUILTIN
+from fastss.scoring.metrics.builtin import is_builtin
 
 
 def compete(
@@ -101,5 +101,5 @@ def open_run(
     stored = read_runs([Path(one) for one in paths])
     if metrics is None:  # a stored run never makes us execute a user's file
         chosen = stored.settings.get("metrics", [])
-        metrics = [name for name in chosen if name.partition("-")[0] in BUILTIN and ":" not in name]
+        metrics = list(filter(is_builtin, chosen))
     return announced(stored, checked_metrics(metrics, stored.levels, stored.quantiles))

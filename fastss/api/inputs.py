@@ -165,7 +165,7 @@ def sources_of(
         one_of("keyword", keyword, known)
     sources: list[Task | Dataset] = []
     for item in _listed(data):
-        if isinstance(item, Task):
+        if isinstance(item, Task | Dataset):
             sources.append(item)
         elif isinstance(item, str) and item.lower() in catalogue.NAMES:
             sources += catalogue.load_all(catalogue.expand(item), data_dir)

@@ -81,5 +81,5 @@ def score(
         for m, entry in enumerate(by_label.values())
     ]
     settings = {"data": describe(data), "forecasts": describe(forecasts)[0]}
-    settings |= split.settings() | reading
+    settings |= {"entrants": list(entries[0])} | split.settings() | reading
     return hold_contest(rules, tasks, [*notes, *remarks], settings, out, given)

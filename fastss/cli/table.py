@@ -35,7 +35,7 @@ def table(
     from fastss.cli.output import paper_table, show_fallbacks
 
     with prints_to_stderr():  # a user's metric may print
-        result = open_run(folders if folders[1:] else folders[0])
+        result = open_run(folders)
         text = paper_table(result, metrics, form)
     print(text, end="")
     show_fallbacks(result.failures())

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fastss.data.competitions.catalogue import COMPETITIONS, expand
 from fastss.report import terminal
 from fastss.report.grid import Cell, Grid, cell, figures, grid_of, heading, lowest
 from fastss.report.paper import is_coverage, score_cells
@@ -62,9 +63,15 @@ def summary_grid(run: Run, metrics: Sequence[Metric], places: pd.DataFrame | Non
     columns += zip(("fallbacks", "seconds"), map(list, zip(*costs, strict=True)), strict=True)
     heads = [Cell(cell(name), number=name != "model") for name, _ in columns]
     rows = list(zip(*(cells for _, cells in columns), strict=True))
-    names = ", ".join(contest.truth.name for contest in run.contests)
     about = " in total" * (len(run.contests) > 1) + ", a sample" * run.sampled
-    return Grid(heads, rows, caption=f"{names}: {summary['series'].iloc[0]:,} series{about}")
+    return Grid(heads, rows, caption=f"{_title(run)}: {summary['series'].iloc[0]:,} series{about}")
+
+
+def _title(run: Run) -> str:
+    """The names of the data sets, or of their competition if they are all of it."""
+    names = [contest.truth.name for contest in run.contests]
+    wholes = (whole for whole in COMPETITIONS if set(names) == set(expand(whole)))
+    return next(wholes, ", ".join(names))
 
 
 def _place_cells(run: Run, places: pd.DataFrame) -> Row:

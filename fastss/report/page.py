@@ -6,13 +6,15 @@ import warnings
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jinja2
 import pandas as pd
 
 from fastss.errors import InputError
+from fastss.report.files import write
 from fastss.report.grid import Grid, grid_of, heading
+from fastss.report.repeat import python_call, shell_command
 from fastss.results import Run
 from fastss.scoring import tables
 from fastss.scoring.metrics import MASE, Metric
@@ -20,6 +22,9 @@ from fastss.scoring.metrics.own import MetricError
 from fastss.scoring.notes import remarks
 from fastss.scoring.published import SOURCES
 from fastss.scoring.standings import beside_gift_eval, place_in_words, standings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _MOST_REASONS, _MOST_IDS, _LONGEST_REASON = 10, 3, 300
 
@@ -34,9 +39,11 @@ def write_report(
         raise InputError(f"{path} is a folder: name a file, such as {path / 'report.html'}")
     chosen = (*chosen, metric)
     *parts, whole = findings(run, metric)
+    names = [contest.truth.name for contest in run.contests]
     page = _template("page.html").render(
         run=run,
-        names=[contest.truth.name for contest in run.contests],
+        names=names,
+        title=", ".join(names),
         level=LEVEL,
         whole=whole,
         parts=parts,
@@ -46,17 +53,23 @@ def write_report(
         published=_published(beside_gift_eval(run)),
         source=SOURCES["gift_eval"],
         failures=_failures(tables.failures(run)),
-        call=_call(run.settings),
+        call=python_call(run.settings),
+        command=shell_command(run.settings),
         kinds={name: kind for name, kind in KINDS.items() if kind.reported(run)},
         tabulate=_table,
         picture=lambda kind, dataset=None: _picture(run, kind, metric, dataset),
     )
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(page, encoding="utf-8", errors="replace")
-    except OSError as error:
-        raise InputError(f"cannot write {path} ({error.strerror}): choose another path") from None
+    write(page.encode(errors="replace"), path)
     return path
+
+
+def pictures_page(name: str, figures: Sequence["Figure"]) -> str:
+    """Figures of forecasts. The names of their series are text too, for the browser's search."""
+    pictures = [
+        (_address(figure), figure.get_suptitle(), [axes.get_title("left") for axes in figure.axes])
+        for figure in figures
+    ]
+    return _template("pictures.html").render(title=f"Forecasts of {name}", pictures=pictures)
 
 
 def notebook_table(run: Run, chosen: Sequence[Metric] = ()) -> str:
@@ -130,32 +143,23 @@ def _failures(failures: pd.DataFrame) -> Grid | None:
     return _table(pd.DataFrame(rows, columns=columns)) if rows else None
 
 
-def _call(settings: dict[str, Any]) -> str:
-    """The Python that repeats the run. Data that was in memory is the variable `data`."""
-    keywords = dict(settings)
-    sources = ["data" if item is None else repr(item) for item in keywords.pop("data", [None])]
-    lines = [sources[0] if len(sources) == 1 else f"[{', '.join(sources)}]"]
-    if models := keywords.pop("models", None):
-        items = (spec if spec == label else {label: spec} for label, spec in models.items())
-        lines.append("[\n" + "".join(f"        {item!r},\n" for item in items) + "    ]")
-    lines += [f"{key}={value!r}" for key, value in keywords.items()]
-    arguments = "".join(f"    {line},\n" for line in lines)
-    return f"fastss.{'compete' if models else 'score'}(\n{arguments})"
-
-
 def _picture(run: Run, kind: str, metric: Metric, dataset: str | None) -> dict[str, str]:
-    """The figure as an image's address, where no name can act as markup, or why it is absent."""
-    import matplotlib
-
+    """The figure's address, or why it is absent."""
     from fastss.report.plots import NothingToDraw, plot
 
     try:
-        figure = plot(run, kind, metric, dataset)
+        return {"address": _address(plot(run, kind, metric, dataset))}
     except (NothingToDraw, MetricError) as reason:
         return {"absent": str(reason)}
+
+
+def _address(figure: "Figure") -> str:
+    """As an image, in which no name can act as markup."""
+    import matplotlib
+
     buffer = io.BytesIO()
     repeatable_text: dict[Any, Any] = {"svg.fonttype": "none", "svg.hashsalt": "fastss"}
     with matplotlib.rc_context(repeatable_text), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # the browser has the fonts
         figure.savefig(buffer, format="svg", metadata={"Date": None})
-    return {"address": f"data:image/svg+xml;base64,{base64.b64encode(buffer.getvalue()).decode()}"}
+    return f"data:image/svg+xml;base64,{base64.b64encode(buffer.getvalue()).decode()}"

@@ -71,8 +71,11 @@ def flags():
     for name, command in typer.main.get_command(app).commands.items():
         places = [p for p in command.params if p.param_type_name == "argument"]
         found[name] = [f"argument {place + 1} takes {p.nargs}" for place, p in enumerate(places)]
+        found[name] += [f"argument {i + 1} takes 1" for i, p in enumerate(places) if p.nargs < 0]
         for option in (p for p in command.params if p not in places):
             default = getattr(option.default, "value", option.default)
+            if option.multiple and default:  # a flag that may now be repeated
+                (default,) = default
             found[name] += [f"{spelling}={default}" for spelling in option.opts]
     return found
 

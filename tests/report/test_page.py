@@ -55,11 +55,6 @@ def test_each_data_set_gets_its_own_tests(tmp_path, monkeypatch):
     assert re.findall(r'src="ranks (\w+)"', text) == ["total", "x", "y"]
 
 
-def test_forecasts_from_outside_are_repeated_by_scoring_them():
-    settings = {"data": ["m3-yearly"], "forecasts": "f.csv"}
-    assert page._call(settings) == "fastss.score(\n    'm3-yearly',\n    forecasts='f.csv',\n)"
-
-
 def test_failures_are_grouped_and_none_goes_uncounted():
     reasons = ["common"] * 50 + [f"{i} {'long ' * 1000}" for i in range(30)]
     failures = pd.DataFrame({"model": "m", "unique_id": range(80), "reason": reasons})

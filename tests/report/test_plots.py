@@ -36,7 +36,7 @@ def test_names_stay_text_and_models_keep_their_looks(kind):
 
 def test_fifteen_models_differ_without_colour_and_their_names_do_not_collide():
     result = result_of(noisy(5, [0] * 14 + [30]))
-    looks = style.looks(result._run).values()
+    looks = style.looks(result._run.labels).values()
     assert len({look["color"] for look in looks}) == 15
     assert len({(look["marker"], look.get("mfc")) for look in looks}) == 15
     figure = result.plot("time")

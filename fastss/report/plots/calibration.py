@@ -22,8 +22,8 @@ def calibration(run: Run, metric: Metric) -> Figure:
     found = {label: shares for label, shares in found.items() if not np.isnan(shares).all()}
     if not found:
         raise style.NothingToDraw("no model gave quantiles: declare quantiles in yours")
-    figure, ((plain, gap),) = style.sheet(run, style.row_height(run), columns=2)
-    look, ends = style.looks(run), {}
+    figure, ((plain, gap),) = style.sheet(run.labels, style.row_height(run), columns=2)
+    look, ends = style.looks(run.labels), {}
     for axes, target in (plain, [0, 1]), (gap, [0, 0]):
         axes.plot([0, 1], target, color=style.INK, linestyle="--", linewidth=0.9)
         axes.set(xlabel="probability of the quantile", xlim=(-0.02, 1.02))

@@ -16,7 +16,7 @@ def coverage(run: Run, metric: Metric) -> Figure:
     if all(table["mean"].isna().all() for table in found.values()):
         raise style.NothingToDraw("no model gave intervals: return (forecast, lo, hi) from yours")
     panels = [(contest.truth.name, level) for contest in run.contests for level in run.levels]
-    figure, grid = style.sheet(run, style.row_height(run), len(panels))
+    figure, grid = style.sheet(run.labels, style.row_height(run), len(panels))
     for (axes,), (dataset, level) in zip(grid, panels, strict=True):
         rows = found[level][found[level]["dataset"] == dataset]
         axes.axhline(level, color=style.INK, linestyle="--", linewidth=0.9)

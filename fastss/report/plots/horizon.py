@@ -19,7 +19,7 @@ def horizon(run: Run, metric: Metric) -> Figure:
         panels["mean_ratio"] = f"ratio to {style.name(run.baseline, 28)}"
     across = len(panels) if len(run.labels) <= _MOST_SIDE_BY_SIDE else 1
     figure, grid = style.sheet(
-        run, style.row_height(run), len(run.contests) * len(panels) // across, across
+        run.labels, style.row_height(run), len(run.contests) * len(panels) // across, across
     )
     datasets = table.groupby("dataset", sort=False)
     for row, (dataset, rows) in zip(grid.reshape(-1, len(panels)), datasets, strict=True):

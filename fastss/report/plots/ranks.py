@@ -20,8 +20,8 @@ def ranks(run: Run, metric: Metric) -> Figure:
     tested = comparable(matrix)
     found = ranking(matrix[:, tested], ALPHA)
     means = pd.Series(found.mean_ranks, pd.Index(run.labels)[tested]).sort_values(kind="stable")
-    half, look = found.critical_distance / 2, style.looks(run)
-    figure, ((axes,),) = style.sheet(run, 1.15 + 0.23 * max(len(means), 2))
+    half, look = found.critical_distance / 2, style.looks(run.labels)
+    figure, ((axes,),) = style.sheet(run.labels, 1.15 + 0.23 * max(len(means), 2))
     for row, (label, mean) in enumerate(means.items()):
         axes.hlines(row, mean - half, mean + half, color=look[label]["color"], linewidth=1.8)
         axes.plot(mean, row, markersize=6.5, **look[label])

@@ -14,9 +14,9 @@ def speed(run: Run, metric: Metric) -> Figure:
     rows = whole[(whole["seconds"] > 0) & np.isfinite(whole[metric.name])]
     if rows.empty:
         raise style.NothingToDraw("these forecasts were not timed: run the models with fastss")
-    figure, ((axes,),) = style.sheet(run, style.row_height(run))
+    figure, ((axes,),) = style.sheet(run.labels, style.row_height(run))
     points = {label: (row["seconds"], row[metric.name]) for label, row in rows.iterrows()}
-    look = style.looks(run)
+    look = style.looks(run.labels)
     for label, point in points.items():
         axes.plot(*point, markersize=7, zorder=3, **look[label])
     fastest = rows.sort_values("seconds")

@@ -1,12 +1,13 @@
 """What every figure of a result shares: colours, markers, axes and labels."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -64,17 +65,19 @@ class Sheet(Figure):
         return buffer.getvalue()
 
 
-def sheet(run: Run, height: float, rows: int = 1, columns: int = 1) -> tuple[Figure, Any]:
+def sheet(
+    labels: Sequence[str], height: float, rows: int = 1, columns: int = 1
+) -> tuple[Figure, Any]:
     """A page wide, and wider for long names. `height` is that of a row, in inches."""
-    longest = max(len(name(label)) for label in run.labels)
+    longest = max(len(name(label)) for label in labels)
     size = 7.2 + 0.08 * max(0, longest - 22), height * rows
     figure = Sheet(figsize=size, layout=ConstrainedLayoutEngine(h_pad=0.06, w_pad=0.08))
     return figure, figure.subplots(rows, columns, squeeze=False)
 
 
-def looks(run: Run) -> dict[str, dict[str, Any]]:
+def looks(labels: Sequence[str]) -> dict[str, dict[str, Any]]:
     """Each model's colour and marker, which follow from its place in the run."""
-    found = zip(run.labels, cycle(_COLOURS.split()), cycle(_MARKERS))
+    found = zip(labels, cycle(_COLOURS.split()), cycle(_MARKERS))
     return {label: {"color": colour} | marker for label, colour, marker in found}
 
 
@@ -102,7 +105,7 @@ def name_at_right(axes: Axes, run: Run, points: Mapping[str, tuple[float, float]
     )
     inches = axes.bbox.height / axes.figure.dpi
     heights = spread([places[label][1] for label in labels], LINE * 0.9 / inches)
-    look = looks(run)
+    look = looks(run.labels)
     margin: dict[str, Any] = {"transform": axes.transAxes, "clip_on": False}
     for label, height in zip(labels, heights, strict=True):
         x, y = places[label]
@@ -118,6 +121,24 @@ def name_at_right(axes: Axes, run: Run, points: Mapping[str, tuple[float, float]
             va="center",
             fontsize=8,
         )
+
+
+def legend_height(keys: Sequence[tuple[str, Artist]]) -> float:
+    """In inches."""
+    return LINE * (1 + len(keys) // _across(keys))
+
+
+def legend_below(figure: Figure, keys: Sequence[tuple[str, Artist]]) -> None:
+    handles = [handle for _, handle in keys]
+    legend = figure.legend(
+        handles, ["?"] * len(keys), loc="outside lower center", ncols=_across(keys), fontsize=8
+    )
+    for entry, (text, _) in zip(legend.get_texts(), keys, strict=True):
+        entry.set_text(text)  # only now, since a legend may drop labels that start with _
+
+
+def _across(keys: Sequence[tuple[str, Artist]]) -> int:
+    return max(1, min(5, 115 // (max(len(text) for text, _ in keys) + 6)))
 
 
 def spread(wanted: list[float], gap: float) -> Any:
@@ -136,7 +157,7 @@ def row_height(run: Run) -> float:
 
 def lines(axes: Axes, run: Run, rows: pd.DataFrame, column: str) -> dict[str, tuple[float, float]]:
     """A line over the horizon for each model. Returns where they end."""
-    look, ends = looks(run), {}
+    look, ends = looks(run.labels), {}
     for label, line in rows.groupby("model", sort=False):
         x, y = line["horizon"].to_numpy(), line[column].to_numpy()
         axes.plot(x, y, markersize=4, markevery=-(-len(x) // 9), **look[label])

@@ -32,7 +32,7 @@ def worst(run: Run, metric: Metric) -> Figure:
     cases = sorted(cases, key=lambda case: -case.error)[:_SHOWN]
     if not cases:
         raise style.NothingToDraw(f"no single series has a {metric.heading}: choose another metric")
-    banded, look = _banded(run, metric), style.looks(run)
+    banded, look = _banded(run, metric), style.looks(run.labels)
     keys: list[tuple[str, Artist]] = [
         ("actual", Line2D([], [], color=style.INK)),
         *((style.name(label), Line2D([], [], **look[label])) for label in run.labels),
@@ -40,10 +40,9 @@ def worst(run: Run, metric: Metric) -> Figure:
     for label in banded:
         patch = Patch(color=look[label]["color"], alpha=0.18, linewidth=0)
         keys.append((f"{style.name(label, 28)}, {_band(run)[0]}", patch))
-    across = max(1, min(5, 115 // (max(len(text) for text, _ in keys) + 6)))
     rows = -(-len(cases) // _COLUMNS)
-    height = 1.9 + style.LINE * (1 + len(keys) // across) / rows
-    figure, grid = style.sheet(run, height, rows, min(len(cases), _COLUMNS))
+    height = 1.9 + style.legend_height(keys) / rows
+    figure, grid = style.sheet(run.labels, height, rows, min(len(cases), _COLUMNS))
     for axes, case in zip(grid.flat, cases, strict=False):
         _draw(axes, run, case, banded)
         error = f"median {metric.heading} {case.error:.4g}"
@@ -52,12 +51,7 @@ def worst(run: Run, metric: Metric) -> Figure:
         axes.remove()
     for axes in figure.axes[-_COLUMNS:]:
         axes.set_xlabel("steps from the origin")
-    handles = [handle for _, handle in keys]
-    legend = figure.legend(
-        handles, ["?"] * len(keys), loc="outside lower center", ncols=across, fontsize=8
-    )
-    for entry, (text, _) in zip(legend.get_texts(), keys, strict=True):
-        entry.set_text(text)  # only now, since a legend may drop labels that start with _
+    style.legend_below(figure, keys)
     return figure
 
 
@@ -104,7 +98,7 @@ def _title(run: Run, case: _Case) -> str:
 
 
 def _draw(axes: Axes, run: Run, case: _Case, banded: list[str]) -> None:
-    truth, row, look = case.contest.truth, case.row, style.looks(run)
+    truth, row, look = case.contest.truth, case.row, style.looks(run.labels)
     values = np.concatenate([truth.history[row], truth.actual[row]])
     steps = np.arange(values.size) - truth.history.shape[1] + 1
     ahead = steps[steps > 0]

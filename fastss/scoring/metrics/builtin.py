@@ -73,3 +73,8 @@ _TABLE = (
     Stepwise("sql", "SQL", pinball, takes="quantiles", scale="scale", undefined=_FLAT),
 )
 BUILTIN = {metric.name: metric for metric in _TABLE}
+
+
+def is_builtin(name: str) -> bool:
+    """Also with a level, as in msis-80."""
+    return name == OWA.name or (name.partition("-")[0] in BUILTIN and ":" not in name)

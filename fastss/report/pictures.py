@@ -1,0 +1,36 @@
+"""The pages of `forecast --plot` as one file."""
+
+import io
+import logging
+import warnings
+
+import matplotlib
+from matplotlib.backends.backend_pdf import PdfPages
+
+from fastss.report.page import pictures_page
+from fastss.report.plots import style
+from fastss.report.plots.outlook import Outlook, pages
+
+_log = logging.getLogger("fastss")
+
+
+def picture(outlook: Outlook, ending: str) -> bytes:
+    """The content of a .png, .svg, .pdf or .html file."""
+    file, drawn = io.BytesIO(), pages(outlook, ending)
+    if ending == ".html":
+        return pictures_page(outlook.name, drawn).encode(errors="replace")
+    text_as_text = {"svg.fonttype": "none"}  # in the reader's fonts, which have more letters
+    with (
+        matplotlib.rc_context(style.RC | text_as_text),
+        warnings.catch_warnings(record=True) as said,
+    ):
+        warnings.simplefilter("always")
+        if ending == ".pdf":
+            with PdfPages(file) as document:
+                for figure in drawn:
+                    document.savefig(figure)
+        else:
+            drawn[0].savefig(file, format=ending[1:], dpi=150)
+    if ending != ".svg" and any("Glyph" in str(warning.message) for warning in said):
+        _log.warning("the font lacks letters of some names, which show as boxes: use .svg or .html")
+    return file.getvalue()
