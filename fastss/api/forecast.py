@@ -3,6 +3,7 @@
 import logging
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -64,18 +65,19 @@ def forecast(
     horizon, season_length, notes = settle(dataset, horizon, season_length)
     panel = dataset.panel.with_times(dataset.timeline.stamps).trimmed()
     request = Request(horizon, season_length, probabilities_of(levels, quantiles), strict=strict)
-    work = [Work(panel, request)]
-    check_forecasts_fit(work, len(field))
+    check_forecasts_fit([Work(panel, request)], len(field))
+    steps, times = dataset.future(horizon)
+    work = [Work(panel, replace(request, horizon=int(steps.max()) + 1))]
     with progress_bar("forecasting") as progress:
         (found,) = run(work, field, n_jobs, progress, Memory())
 
-    rows, steps = np.indices((len(panel), horizon)).reshape(2, -1)
-    columns = {"unique_id": panel.ids[rows], "ds": panel.times(rows, panel.lengths[rows] + steps)}
+    columns = {"unique_id": np.repeat(panel.ids, horizon), "ds": times}
     failures = []
     for label, entry in zip((competitor.label for competitor in field), found, strict=True):
-        columns[label] = entry.mean.ravel()
+        columns[label] = np.take_along_axis(entry.mean, steps, axis=1).ravel()
         for heading, probability in quantile_columns(levels, quantiles).items():
-            columns[f"{label}-{heading}"] = entry.quantiles[probability].ravel()
+            quantile = np.take_along_axis(entry.quantiles[probability], steps, axis=1)
+            columns[f"{label}-{heading}"] = quantile.ravel()
         failures += [
             {"unique_id": panel.ids[row], "model": label, "reason": reason}
             for row, reason in entry.failures.items()

@@ -94,7 +94,7 @@ _READING = {
     "id_col": "The column that names the series.",
     "time_col": "The column of dates or whole numbers.",
     "value_col": "The column to forecast.",
-    "layout": "long, wide (a column a series) or rows (a row a series).",
+    "layout": "long, wide (a column a series), rows (a row a series) or folded (years by months).",
     "sheet": "The sheet of a workbook, by name or number.",
     "encoding": "Of a text file, such as cp1252.",
     "delimiter": "One character, or 'tab'.",
@@ -102,6 +102,8 @@ _READING = {
     "date_order": "dmy, mdy or ymd.",
     "frequency": "Such as monthly, business or 15min; 'none' ignores the spacing.",
     "timezone": "Of local times, such as Europe/Paris.",
+    "missing": "'zero': an absent period is a zero, as in sales records.",
+    "totals": "'keep': read rows and columns that look like totals as series.",
 }
 
 

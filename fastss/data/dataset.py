@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
+import numpy as np
+
 from fastss.panel import Ints, Panel
 
 
@@ -33,3 +35,18 @@ class Dataset:
         """How many values of each series come before its last test window. It may be negative."""
         ends = self.panel.lengths if self.ends is None else self.ends
         return ends - (horizon if self.horizons is None else self.horizons)
+
+    def future(self, horizon: int) -> tuple[Ints, Any]:
+        """Which step of a model's forecast, from 0, serves each of the next times; and those times.
+
+        The steps are series × horizon. They count up, but for a change of clocks: a model sees
+        days of equal length, so one of its steps is then passed over, or serves twice.
+        """
+        lengths = self.panel.lengths
+        rows, steps = np.indices((len(lengths), horizon)).reshape(2, -1)
+        if hasattr(self.timeline, "following"):
+            positions, times = self.timeline.following(rows, steps + 1)
+            steps = np.maximum(positions - lengths[rows], 0)
+        else:
+            times = self.timeline.stamps(rows, lengths[rows] + steps)
+        return steps.reshape(-1, horizon), times

@@ -6,8 +6,8 @@ from typing import Any, Self
 
 from fastss.errors import InputError, one_of
 
-LAYOUTS = ("long", "wide", "rows")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+_CHOICES = {"date_order": DATE_ORDERS, "missing": ("zero",), "totals": ("keep",)}
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
@@ -18,7 +18,7 @@ class ReadOptions:
     id_col: str | None = None  # the column that names the series; several, joined by commas
     time_col: str | None = None  # the column of dates or whole numbers; several, likewise
     value_col: str | None = None  # the column to forecast; in a wide table several, likewise
-    layout: str | None = None  # long, wide (a column a series) or rows (a row a series)
+    layout: str | None = None  # long, wide (a column a series), rows (a row a series) or folded
     sheet: str | None = None  # a workbook's sheet, by name or by number from 1
     encoding: str | None = None  # such as cp1252
     delimiter: str | None = None  # one character, or "tab"
@@ -26,12 +26,13 @@ class ReadOptions:
     date_order: str | None = None  # dmy, mdy or ymd
     frequency: str | None = None  # such as monthly, business, 15min; "none" ignores the spacing
     timezone: str | None = None  # such as Europe/Paris, for local times across a change of clocks
+    missing: str | None = None  # "zero": an absent period is a zero, as in sales records
+    totals: str | None = None  # "keep": rows and columns that look like totals are series
 
     def __post_init__(self) -> None:
-        if self.layout is not None:
-            one_of("layout", self.layout, LAYOUTS)
-        if self.date_order is not None:
-            one_of("date_order", self.date_order, DATE_ORDERS)
+        for option, choices in _CHOICES.items():
+            if getattr(self, option) is not None:
+                one_of(option, getattr(self, option), choices)
         if self.decimal not in (None, ".", ","):
             raise InputError(f"{flag('decimal')} must be '.' or ',', not {self.decimal!r}")
         if self.delimiter is not None:

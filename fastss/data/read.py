@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,24 +9,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fastss.data.cells.kinds import ID_NAMES, TIME_NAMES, text_of
+from fastss.data.cells.columns import TypedColumn
 from fastss.data.cells.numbers import read_numbers
 from fastss.data.cells.table import Table
+from fastss.data.cells.words import ID_NAMES, TIME_NAMES
 from fastss.data.dataset import Dataset
-from fastss.data.formats import m4_layout
-from fastss.data.formats.delimited import read_delimited
-from fastss.data.formats.encoding import as_utf8, opening_text
-from fastss.data.formats.files import blocks
-from fastss.data.formats.frames import from_frame, is_frame, read_parquet
-from fastss.data.formats.tsf import is_tsf, read_tsf
+from fastss.data.formats.frames import from_frame, is_frame
+from fastss.data.formats.known import open_file
+from fastss.data.formats.records import Records
 from fastss.data.options import ReadOptions
-from fastss.data.tables.layouts import read_times, to_dataset
+from fastss.data.tables.layouts.known import to_dataset
 from fastss.data.tables.roles import chosen, named
+from fastss.data.tables.times import read_times
 from fastss.data.time.timeline import from_records, undated
 from fastss.errors import InputError
 from fastss.panel import Panel
 
-_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PACKED = (".gz", ".bz2", ".xz", ".zip")
 
 
@@ -37,7 +34,10 @@ def read(source: Any, **options: Any) -> Dataset:
     if isinstance(source, str | os.PathLike):
         path = _path(source)
         name = Path(path.stem).stem if path.suffix.lower() in _PACKED else path.stem
-        return replace(_read_file(path, settings), name=name)
+        opened = open_file(path, settings)
+        if isinstance(opened, Records):
+            return replace(from_records(opened, settings), name=name)
+        return replace(to_dataset(opened, settings), name=name)
     if is_frame(source):
         return to_dataset(from_frame(source), settings)
     if isinstance(source, Mapping):
@@ -59,7 +59,7 @@ def read_frame(source: Any, **options: Any) -> pd.DataFrame:
     """
     settings = ReadOptions.from_keywords(options)
     if isinstance(source, str | os.PathLike):
-        table = _open(_path(source), settings)
+        table = open_file(_path(source), replace(settings, layout="wide"))
     elif is_frame(source):
         table = from_frame(source)
     else:
@@ -75,7 +75,7 @@ def read_frame(source: Any, **options: Any) -> pd.DataFrame:
         codes, cells = table.distinct(at)
         columns[at] = cells.take(codes).array
     frame = pd.DataFrame({at: columns[at] for at in every}, index=table.rows)
-    frame.columns = [text_of(header) or table.label(at) for at, header in enumerate(table.headers)]
+    frame.columns = [table.label(at) for at in every]
     frame.attrs = {"name": table.name, "notes": tuple(table.notes)}
     return frame
 
@@ -84,45 +84,14 @@ def parse_times(column: pd.Series, **options: Any) -> pd.Index:
     """A column of `read_frame` as the stamps that `read` would give it, one for each row."""
     column = column if isinstance(column, pd.Series) else pd.Series(column)
     header = "time" if column.name is None else column.name
-    table = Table(column.attrs.get("name", "data"), [header], [column], column.index, typed=True)
+    name = column.attrs.get("name", "data")
+    table = Table(name, [header], [TypedColumn(column)], column.index, typed=True)
     codes, stamps = read_times(table, [0], ReadOptions.from_keywords(options))
     return stamps[codes]
 
 
 def _path(source: str | os.PathLike[str]) -> Path:
     return Path(os.path.expanduser(source))  # noqa: PTH111 (Path's own raises for ~nobody)
-
-
-def _read_file(path: Path, options: ReadOptions) -> Dataset:
-    if replace(options, frequency=None, layout=options.layout or "rows") == ReadOptions(
-        layout="rows"
-    ):
-        with closing(blocks(path)) as content:
-            official = m4_layout.is_official(next(content, b""))
-        if official:
-            with suppress(InputError):  # the general reader knows more dialects, or names the fault
-                panel = m4_layout.read_rows(path)
-                return undated(path.name, panel, options.frequency, ["rows layout, as in M4"])
-    opened = _open(path, options)
-    return to_dataset(opened, options) if isinstance(opened, Table) else opened
-
-
-def _open(path: Path, options: ReadOptions) -> Table | Dataset:
-    """The format is told from the content. A .tsf file is no table, and comes as its series."""
-    data = b"".join(blocks(path, whole=True))
-    if data.startswith(b"PAR1"):
-        return read_parquet(data, path)
-    if data.startswith(_WORKBOOK_STARTS):
-        from fastss.data.formats.workbook import read_workbook
-
-        return read_workbook(data, path, options.sheet)
-    notes: list[str] = []
-    if is_tsf(opening_text(data[: 2**16])):
-        return from_records(read_tsf(path, options), options.frequency)
-    data = as_utf8(data, path.name, options.encoding, notes)
-    table = read_delimited(data, path.name, options)
-    table.notes[:0] = notes
-    return table
 
 
 def _read_mapping(series: Mapping[Any, Any], options: ReadOptions) -> Dataset:
@@ -132,7 +101,7 @@ def _read_mapping(series: Mapping[Any, Any], options: ReadOptions) -> Dataset:
     indexes = [y.index for y in series.values() if isinstance(y, pd.Series)]
     indexes = [at for at in indexes if isinstance(at, pd.DatetimeIndex | pd.PeriodIndex)]
     if len(indexes) < len(panel) or not panel.lengths.all():
-        return undated("data", panel, options.frequency)
+        return undated("data", panel, options)
     ids = pd.Series(np.repeat(panel.ids, panel.lengths), dtype=object)
     frame = pd.DataFrame(
         {"unique_id": ids, "ds": indexes[0].append(indexes[1:]), "y": panel.values}

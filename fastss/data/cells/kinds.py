@@ -1,8 +1,8 @@
-"""What a single cell or column name looks like, before anything is parsed."""
+"""What a single cell looks like, before anything is parsed."""
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
@@ -11,61 +11,37 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fastss.data.cells.periods import period_of
+from fastss.data.cells.words import MONTHS, TOTAL_PATTERN, key
+from fastss.panel import Mask
 
 Kind = Literal["empty", "number", "date", "text"]
 
-MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "?", ".", "..", ":")
+# These patterns are for lower-case text, and suit both Python's and Arrow's regular expressions.
+USUAL_MISSING = ("", "na", "n/a", "<na>", "nan", "null", "none", "?")
+MISSING = r"#n/[abd]|#nv|n\.[ad]\.?|n/d|k\.a\.|\.+|…|\*+|[-–—]+|:( [a-z]{1,3})?"
+CURRENCY = r"r\$|us\$|[$€£¥₹₽₩₺]|eur|usd|gbp|chf|zł|kč|kr\.?"
+# Statistics offices mark a value as provisional, estimated, a break in the series and so on.
+FLAG = "[ \xa0]+([bcdefiprsuz]{1,3}|n)|[pr]|[ \xa0]*([*†]+|\\([a-z]{1,2}\\)|\\[[a-z]{1,2}\\])"
 
-# Column names, compared as `key` spells them. Within a role, an earlier group wins.
-ID_NAMES = (
-    {"uniqueid"},
-    {"id", "series", "seriesid", "seriesname", "itemid"},
-    {"item", "key", "name", "product", "productid", "sku", "store", "storeid", "variable"},
-)
-TIME_NAMES = (
-    {"ds"},
-    {"date", "datetime", "timestamp", "time", "period", "t", "datum", "fecha"},
-    {"year", "quarter", "month", "week", "day", "yearmonth", "yearweek"},
-)
-VALUE_NAMES = ({"y"}, {"value", "values", "target"})
-KNOWN_NAMES = set().union(*ID_NAMES, *TIME_NAMES, *VALUE_NAMES)
-
-_MONTH_NAMES = (  # English, German, French and Spanish
-    "january januar jänner janvier enero",
-    "february februar février febrero",
-    "march märz mrz mars marzo",
-    "april avril abril",
-    "may mai mayo",
-    "june juni juin junio",
-    "july juli juillet julio",
-    "august août agosto",
-    "september septembre septiembre",
-    "october oktober octobre octubre",
-    "november novembre noviembre",
-    "december dezember décembre diciembre",
-)
-MONTHS = {
-    name[:length]: number
-    for number, names in enumerate(_MONTH_NAMES, 1)
-    for name in names.split()
-    for length in (3, 4, 5, None)
-    if name[:length] != "jui"  # juin or juillet
-}
-
+_MISSING = re.compile(MISSING)
+_PLAIN_NUMBER = re.compile(r"-?\d+|-?\d*\.\d+")
+_GAP = "'’ \xa0\u2009\u202f"  # between thousands
+_DIGITS = rf"\d+([.,{_GAP}]\d{{2,3}}(?=[.,{_GAP}]))*([.,]\d*|[{_GAP}]\d{{3}})?|[.,]\d+|inf"
 _NUMBER = re.compile(
-    r"[-+−(]?[$€£¥]?\s?[-−]?(\d+([.,'’\s]\d{2,3}(?=[.,'’\s]))*([.,]\d*|['’\s]\d{3})?|[.,]\d+|inf)"
-    r"(e[-+]?\d+)?\s?[$€£¥]?[-)]?",
-    re.IGNORECASE,
+    rf"[-+−–(]?({CURRENCY})?\s?[-−]?({_DIGITS})(e[-+]?\d+)?\s?({CURRENCY}|%)?[-)]?({FLAG})?"
 )
 _DATE = re.compile(
-    r"(\d{1,4}([-/.])\d{1,2}\2(\d{4}|\d\d?)|\d{4}[-/ ]\d\d?|\d\d?[-/]\d{4})([t ,]+\d\d?:\d\d.*)?"
-    r"|\d{4}[-/ ]?[qmw]\d\d?|q[1-4][-/ ]?\d{4}|\d{4}年\d\d?月(\d\d?日)?"
+    r"(\d{1,4}([-/.]) ?\d{1,2}\2 ?(\d{4}|\d\d?)\.?|\d{4}[-/ ]\d\d?|\d\d?[-/]\d{4})"
+    r"([t ,]+\d\d?:\d\d.*|\*+)?"
+    r"|\d{4}[-/ ]?(m|k?w) ?\d\d?|q[1-4]\d{4}|\d{4}[年년] ?\d\d?[月월] ?(\d\d?[日일])?"
+    r"|\d{4} ?[-–/] ?(\d{4}|\d\d)|fy ?\d\d(\d\d)?([-–/]\d+)?|\d-\d\d"
 )
-
-
-def key(name: object) -> str:
-    """A column name without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", str(name).casefold())
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
+FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％", "0123456789.,-+%")
 
 
 def text_of(cell: Any) -> str:
@@ -83,21 +59,40 @@ def kind_of(cell: Any) -> Kind:
             return "empty"
         if isinstance(cell, date | pd.Period | np.datetime64):
             return "date"
-        return (
-            "number" if isinstance(cell, Real | Decimal) and not isinstance(cell, bool) else "text"
-        )
+        return "number" if is_typed_number(cell) else "text"
+    if len(cell) < 200 and _PLAIN_NUMBER.fullmatch(cell):
+        return "number"
     text = cell.strip().casefold()
-    if text in MISSING:
+    if len(text) > 200:
+        return "text"
+    if not text.isascii():
+        text = text.translate(FULL_WIDTH)
+    if text in USUAL_MISSING or _MISSING.fullmatch(text):
         return "empty"
     if _DATE.fullmatch(text):
         return "date"
     if _NUMBER.fullmatch(text):
         return "number"
-    if not re.search(r"\d\d", text):
-        return "text"
-    words = re.findall(r"[^\W\d]{3,}", text)
-    named = words and (words[-1] in MONTHS or words[0] in MONTHS) and len(words) <= 2
-    return "date" if named and len(text) < 24 + 12 * (":" in text) else "text"
+    return "date" if _is_date_in_words(text) else "text"
+
+
+def is_typed_number(cell: Any) -> bool:
+    return isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
+
+
+def is_faulty_value(text: str) -> bool:
+    """Whether this stands where a number should, as <1 or a spreadsheet's #DIV/0! do."""
+    return bool(re.fullmatch(r"#[A-ZÀ-Я¡¿][\w/]+[!?]|#+|[<>≤≥] ?[\d.,]+ ?%?", text))
+
+
+def has_digit(cell: Any) -> bool:
+    return any(map(str.isdigit, text_of(cell)))
+
+
+def looks_like_total(labels: Sequence[Any]) -> Mask:
+    """Which labels hold a word such as Total, Summe or Average."""
+    texts = pa.array([label if isinstance(label, str) else "" for label in labels], pa.string())
+    return np.asarray(pc.match_substring_regex(texts, TOTAL_PATTERN))
 
 
 def commonest(kinds: Iterable[Kind]) -> Kind:
@@ -107,10 +102,17 @@ def commonest(kinds: Iterable[Kind]) -> Kind:
 
 def counts_up(labels: Iterable[Any], prefix: str = "") -> bool:
     """Whether the labels are consecutive whole numbers, each after the pattern `prefix`."""
-    found = [re.fullmatch(rf"({prefix})(\d{{1,9}})", text_of(label)) for label in labels]
-    pairs = [(match[1], int(match[2])) for match in found if match]
-    return len(found) == len(pairs) > 1 and all(b == (a[0], a[1] + 1) for a, b in pairwise(pairs))
+    pattern = re.compile(rf"({prefix})(\d{{1,9}})")
+    numbered = []
+    for label in labels:
+        if not (found := pattern.fullmatch(text_of(label))):
+            return False
+        numbered.append((found[1], int(found[2])))
+    return len(numbered) > 1 and all(b == (a[0], a[1] + 1) for a, b in pairwise(numbered))
 
 
-def are_years(labels: list[Any]) -> bool:
-    return counts_up(labels) and int(text_of(labels[0])) >= 1500 and int(text_of(labels[-1])) < 2200
+def _is_date_in_words(text: str) -> bool:
+    if not re.search(r"\d\d", text) or len(text) > 40:
+        return False
+    words = re.findall(r"[^\W\d]{3,}", _WEEKDAY.sub("", text).replace("utc", "").replace("gmt", ""))
+    return (len(words) == 1 and key(words[0]) in MONTHS) or period_of(text) is not None

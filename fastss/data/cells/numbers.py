@@ -1,43 +1,43 @@
 """Numbers as people write them, correctly rounded to float64."""
 
 from collections.abc import Callable, Sequence
-from decimal import Decimal
-from numbers import Real
+from typing import TypeAlias
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fastss.data.cells.kinds import MISSING
-from fastss.data.cells.table import Table
+from fastss.data.cells.kinds import CURRENCY, FLAG, FULL_WIDTH, MISSING, USUAL_MISSING
+from fastss.data.cells.table import Table, some
 from fastss.data.options import flag
 from fastss.errors import InputError
-from fastss.panel import Floats
+from fastss.panel import Floats, Mask
 
 Refuse = Callable[[int, str], InputError]  # the error for the cell at this place
+Cells: TypeAlias = pa.ChunkedArray
 
 _SPACE = r"[ \x{a0}\x{202f}\x{2009}'’]"
-_CURRENCY = "$€£¥"
+_OTHER_MARK = {".": ",", ",": "."}
 
 
 def read_numbers(table: Table, columns: Sequence[int], decimal: str | None) -> Floats:
     """One row of numbers for each column. Their text is read together, under one decimal mark."""
-    parts = [_split(table.columns[column]) for column in columns]
+    parts = [table.columns[column].numbers_and_text() for column in columns]
     written = [at for at, (_, text) in enumerate(parts) if text is not None]
-    chunks = [c.cast(pa.string()) for _, text in parts if text is not None for c in text.chunks]
+    chunks = [chunk for _, text in parts if text is not None for chunk in text.chunks]
+    chunks = [c if isinstance(c, pa.StringArray) else c.cast(pa.string()) for c in chunks]
 
     def refuse(place: int, message: str) -> InputError:
         at, row = divmod(place, len(table.rows))
         return table.cell_error(row, columns[written[at]], message)
 
-    cells = pa.chunked_array(chunks, pa.string())
-    parsed = parse_numbers(cells, refuse, decimal, table.delimiter, table.notes)
-    parsed = parsed.reshape(len(written), len(table.rows))
+    cells = pa.chunked_array(_larger(chunks), pa.string())
+    shape = len(written), len(table.rows)
+    parsed = parse_numbers(cells, refuse, decimal, table.delimiter, table.notes, shape)
     if all(typed is None for typed, _ in parts):
-        return parsed
+        return parsed.reshape(shape)
     values = np.full((len(columns), len(table.rows)), np.nan)
-    values[written] = parsed
+    values[written] = parsed.reshape(shape)
     for row, (typed, _) in zip(values, parts, strict=True):
         if typed is not None:
             np.copyto(row, typed, where=np.isnan(row))
@@ -45,100 +45,132 @@ def read_numbers(table: Table, columns: Sequence[int], decimal: str | None) -> F
 
 
 def parse_numbers(
-    cells: pa.ChunkedArray,
+    cells: Cells,
     refuse: Refuse,
     decimal: str | None = ".",
     delimiter: str | None = None,
     notes: list[str] | None = None,
+    shape: tuple[int, int] = (1, -1),
 ) -> Floats:
+    """The number in each cell, or NaN. `shape` is that of the table that the cells come from."""
     notes = [] if notes is None else notes
     if not len(cells):
         return np.empty(0)
-    if decimal == "." or (decimal is None and (delimiter == "," or _shows_point(cells[:1000]))):
-        missing = pc.is_in(cells, pa.array(["", "NA", "?"]))
-        plain = pc.if_else(missing, None, cells) if pc.any(missing).as_py() else cells
-        try:
-            plain[:1000].cast(pa.float64())  # fails early: a failing cast is slow
-            return plain.cast(pa.float64()).to_numpy()
-        except pa.ArrowInvalid:
-            pass
-    tidy = _tidied(cells)
-    fits = {mark: _matches(tidy, _pattern(mark)) for mark in decimal or ".,"}
+    point = decimal == "." or (decimal is None and (delimiter == "," or _shows_point(cells[:1000])))
+    if point and (plain := _plain_numbers(cells)) is not None:
+        return plain
+    bare = _without_missing(cells, notes)
+    if _found(bare, r"[^-+\d.,]|-$").any():
+        bare = _without_units(_without_flags(bare, notes), refuse, notes, shape)
+    fits = {mark: _fit(bare, mark) for mark in decimal or ".,"}
     mark = max(fits, key=lambda mark: fits[mark].sum())
     if not fits[mark].all():
         place = int(np.argmin(fits[mark]))
         problem = "is not a number: correct it, or leave the cell empty if the value is missing"
-        if _matches(tidy[place : place + 1], _pattern(_other(mark)))[0]:
+        if _fit(bare[place : place + 1], _OTHER_MARK[mark])[0]:
             problem = f"does not fit the decimal mark {mark!r}: correct it, or {flag('decimal')}"
         raise refuse(place, f"{cells[place].as_py()[:40]!r} {problem}")
     if decimal is None and fits["."].all() and fits[","].all():
-        _check_one_reading(tidy, refuse, delimiter, notes)
+        mark = _likelier_mark(bare, refuse, delimiter, notes)
     elif decimal is None and mark == ",":
         notes.append("numbers have a decimal comma")
-    tidy = pc.replace_substring_regex(tidy, f"{_SPACE}|[{_other(mark)}]", "")
-    return pc.replace_substring(tidy, mark, ".").cast(pa.float64()).to_numpy()
+    ungrouped = pc.replace_substring_regex(bare, f"{_SPACE}|[{_OTHER_MARK[mark]}]", "")
+    return pc.replace_substring(ungrouped, mark, ".").cast(pa.float64()).to_numpy()
 
 
-def _split(column: pd.Series) -> tuple[Floats | None, pa.ChunkedArray | None]:
-    """The cells that are numbers already, and the text of the others."""
-    if column.dtype.kind in "iufb":
-        return column.to_numpy(dtype=np.float64, na_value=np.nan), None
-    if column.dtype != object and pd.api.types.is_string_dtype(column.dtype):
-        text = pa.array(column.array)
-        return None, text if isinstance(text, pa.ChunkedArray) else pa.chunked_array([text])
-    cells = column.to_numpy(dtype=object)
-    typed = np.array([isinstance(c, Real | Decimal) and not isinstance(c, bool) for c in cells])
-    text = [None if skip else str(c) for c, skip in zip(cells, typed | pd.isna(cells), strict=True)]
-    return np.where(typed, cells, np.nan).astype(np.float64), pa.chunked_array([text], pa.string())
+def _larger(chunks: list[pa.Array]) -> list[pa.Array]:
+    """Each chunk costs time in every step, and a wide table has thousands of small ones."""
+    if len(chunks) < 500 or sum(chunk.get_total_buffer_size() for chunk in chunks) >= 2**31:
+        return chunks
+    return [pa.concat_arrays(chunks)]
 
 
-def _tidied(cells: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Without spaces and one currency sign, with a leading minus, and null where missing."""
-    cells = pc.utf8_lower(pc.utf8_trim_whitespace(cells))
-    cells = pc.if_else(pc.is_in(cells, pa.array(MISSING)), None, cells)
-    if not pc.any(pc.match_substring_regex(cells, f"[(−{_CURRENCY}]|-$")).as_py():
+def _plain_numbers(cells: Cells) -> Floats | None:
+    missing = pc.is_in(cells, pa.array(["", "NA", "?"]))
+    plain = pc.if_else(missing, None, cells) if pc.any(missing).as_py() else cells
+    try:
+        plain[:1000].cast(pa.float64())  # fails early: a failing cast is slow
+        return plain.cast(pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+
+
+def _without_missing(cells: Cells, notes: list[str]) -> Cells:
+    """Trimmed, in lower case, and null where the value is missing."""
+    cells = pc.utf8_trim_whitespace(cells)
+    lower = pc.utf8_lower(cells)
+    marked = _found(lower, f"^({MISSING})$")
+    if marked.any():
+        marks = pc.unique(cells.filter(marked)).to_pylist()
+        notes.append(f"read as missing: {some([repr(mark[:10]) for mark in marks])}")
+    return pc.if_else(pc.or_(pc.is_in(lower, pa.array(USUAL_MISSING)), marked), None, lower)
+
+
+def _without_flags(cells: Cells, notes: list[str]) -> Cells:
+    if _found(cells, "[０-９]").any():
+        for wide, narrow in FULL_WIDTH.items():
+            cells = pc.replace_substring(cells, chr(wide), chr(narrow))
+    flagged = rf"([\d%])({FLAG})$"
+    if not (found := _found(cells, flagged)).any():
         return cells
-    signs = [sign for sign in _CURRENCY if pc.any(pc.match_substring(cells, sign)).as_py()]
-    edits = [("−", "-"), (r"^\((.+)\)$|^(.+)-$", r"-\1\2")]
-    for sign in signs[:1]:
-        edits.append((rf"^(-?)[{sign}]{_SPACE}*(.+)|^(.+?){_SPACE}*[{sign}]$", r"\1\2\3"))
-    for pattern, replacement in edits:
-        cells = pc.replace_substring_regex(cells, pattern, replacement)
+    example = cells[int(found.argmax())].as_py()
+    notes.append(f"flags after a value, as in {example[:40]!r}, are passed over: {found.sum()}")
+    return pc.replace_substring_regex(cells, flagged, r"\1")
+
+
+def _without_units(cells: Cells, refuse: Refuse, notes: list[str], shape: tuple[int, int]) -> Cells:
+    """With a leading minus, and without percent signs and one currency."""
+    cells = pc.replace_substring_regex(cells, "[−–]", "-")
+    cells = pc.replace_substring_regex(cells, r"^\((.+)\)$|^(.+)-$", r"-\1\2")
+    if (priced := _found(cells, CURRENCY)).any():
+        first = cells[int(priced.argmax()) :][:1]
+        sign = pc.extract_regex(first, f"(?P<sign>{CURRENCY})")[0]["sign"].as_py()
+        around = rf"^(-?)\Q{sign}\E{_SPACE}*(.+)|^(.+?){_SPACE}*\Q{sign}\E$"
+        cells = pc.replace_substring_regex(cells, around, r"\1\2\3")
+    if (percent := _found(cells, r"\d.*%$")).any():
+        # 0.1 among percentages may mean 10%, so each column or else each row must be of one sort.
+        with_sign = percent.reshape(shape)
+        without = _found(cells, r"^[^%a-z]*[1-9][^%a-z]*$").reshape(shape)
+        mixed = without & with_sign.any(axis=1, keepdims=True)
+        if mixed.any() and (shape[0] == 1 or (without & with_sign.any(axis=0)).any()):
+            raise refuse(int(mixed.argmax()), "other values have a % sign: give all or none one")
+        notes.append("percentages are read as written: 10% is 10")
+        cells = pc.replace_substring_regex(cells, f"{_SPACE}*%$", "")
     return cells
 
 
-def _other(mark: str) -> str:
-    return "," if mark == "." else "."
+def _found(cells: Cells, pattern: str) -> Mask:
+    return pc.match_substring_regex(cells, pattern).fill_null(False).to_numpy()
 
 
-def _pattern(mark: str) -> str:
-    grouped = rf"[1-9]\d{{0,2}}(({_SPACE}\d{{3}})+|([{_other(mark)}]\d{{3}})+)"
+def _fit(cells: Cells, mark: str) -> Mask:
+    """Which cells are missing, or are numbers if this is the decimal mark."""
+    grouped = rf"[1-9]\d{{0,2}}(({_SPACE}\d{{3}})+|([{_OTHER_MARK[mark]}]\d{{3}})+)"
     lakhs = r"|[1-9]\d?(,\d\d)+,\d{3}" if mark == "." else ""
-    return rf"^[-+]?(((\d+|{grouped}{lakhs})([{mark}]\d*)?|[{mark}]\d+)(e[-+]?\d+)?|inf|infinity)$"
-
-
-def _matches(cells: pa.ChunkedArray, pattern: str) -> np.ndarray:
+    digits = rf"(\d+|{grouped}{lakhs})([{mark}]\d*)?|[{mark}]\d+"
+    pattern = rf"^[-+]?(({digits})(e[-+]?\d+)?|inf|infinity)$"
     return pc.match_substring_regex(cells, pattern).fill_null(True).to_numpy()
 
 
-def _shows_point(cells: pa.ChunkedArray) -> bool:
+def _shows_point(cells: Cells) -> bool:
     """Whether some number has a point that cannot be a thousands separator."""
-    return bool((_matches(cells, _pattern(".")) & ~_matches(cells, _pattern(","))).any())
+    return bool((_fit(cells, ".") & ~_fit(cells, ",")).any())
 
 
-def _check_one_reading(
-    cells: pa.ChunkedArray, refuse: Refuse, delimiter: str | None, notes: list[str]
-) -> None:
+def _likelier_mark(cells: Cells, refuse: Refuse, delimiter: str | None, notes: list[str]) -> str:
     """Every mark is followed by three digits, so it may be a decimal mark or group thousands."""
     marked = pc.match_substring_regex(cells, "[.,]")
     if (place := pc.index(marked, True).as_py()) < 0:
-        return
+        return "."
     example = cells[place].as_py()
-    if "." in example and delimiter == ",":
-        return
-    if "." in example and delimiter != ";" and pc.all(marked).as_py():
-        notes.append(f"the point in {example} is read as a decimal point; see {flag('decimal')}")
-        return
+    mark = "." if "." in example else ","
+    if mark == "." and delimiter == ",":
+        return mark
+    # Semicolons separate the cells where the comma is the decimal mark.
+    if pc.all(marked).as_py() and (mark == ",") == (delimiter == ";"):
+        name = "point" if mark == "." else "comma"
+        notes.append(f"the {name} in {example} is read as a decimal {name}; see {flag('decimal')}")
+        return mark
     raise refuse(
         place,
         f"the mark in {example!r} may be a decimal mark or separate thousands: "

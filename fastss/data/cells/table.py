@@ -4,41 +4,89 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import zip_longest
 from typing import Any
 from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
 
-from fastss.data.cells.kinds import KNOWN_NAMES, Kind, are_years, commonest, key, kind_of, text_of
+from fastss.data.cells.columns import Coded, Column
+from fastss.data.cells.kinds import Kind, commonest, kind_of, text_of
+from fastss.data.cells.words import key
 from fastss.errors import InputError
 from fastss.panel import Ints, Mask
 
-SAMPLE_ROWS = 100
+_MANY_COLUMNS = 200  # of so many, a first cell that is a number settles a column's kind
 
 
 @dataclass(eq=False)
 class Table:
     name: str
     headers: list[Any]
-    columns: list[pd.Series]
+    columns: list[Column]
     rows: pd.Index  # each row's number, as the user's spreadsheet shows it
     typed: bool = False  # a frame or Parquet: its ids keep their own values
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
+    _coded: dict[int, Coded] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The headers as text."""
+        return list(map(text_of, self.headers))
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """The headers as they are compared with the usual names."""
+        return list(map(key, self.headers))
 
     @cached_property
     def kinds(self) -> list[Kind]:
-        sample = 25 if len(self.columns) < 200 else 3
-        return [_column_kind(column, sample) for column in self.columns]
+        """What most cells of each column look like."""
+        return [self._kind(column) for column in range(len(self.columns))]
+
+    def top(self, column: int, count: int = 50) -> list[str]:
+        """The text of a column's first cells."""
+        return list(map(text_of, self.columns[column].pick(range(min(count, len(self.rows))))))
+
+    def cell(self, row: int, column: int) -> Any:
+        return self.columns[column].pick([row])[0]
+
+    def distinct(self, column: int) -> Coded:
+        """A column as codes into its distinct cells, so that each is looked at once."""
+        if column not in self._coded:
+            try:
+                coded = self.columns[column].distinct()
+            except (TypeError, NotImplementedError):
+                label = self.label(column)
+                raise self.error(f"column {label!r} must hold one value a cell") from None
+            self._coded[column] = coded if self.typed else _tidied(coded)
+        return self._coded[column]
+
+    def keep(self, rows: Mask | slice) -> None:
+        self.columns = [column.keep(rows) for column in self.columns]
+        self.rows = self.rows[rows]
+        self._coded.clear()
+
+    def skip(self, rows: Mask, reason: str) -> None:
+        """Leave these rows out, and say so."""
+        if rows.all():
+            raise self.error(f"no row is left after those {reason}: check the file")
+        if rows.any():
+            self.notes.append(f"skipped {reason}: row {some(self.rows[rows])}")
+            count = len(rows) - int(rows.sum())
+            self.keep(~rows if rows[:count].any() else slice(count))
+
+    def release(self) -> None:
+        """Free the cells, which are the larger part of the memory, once they have been read."""
+        self.columns = []
+        self._coded.clear()
 
     def label(self, column: int) -> str:
-        return text_of(self.headers[column]) or f"column {column + 1}"
+        return self.names[column] or f"column {column + 1}"
 
     def labels(self, columns: Sequence[int]) -> str:
-        shown = ", ".join(repr(self.label(column)) for column in columns[:6])
-        return shown + (f" and {len(columns) - 6} more" if len(columns) > 6 else "")
+        return some([repr(self.label(column)) for column in columns])
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.name}: {message}")
@@ -46,25 +94,24 @@ class Table:
     def cell_error(self, row: int, column: int, message: str) -> InputError:
         return self.error(f"row {self.rows[row]}, column {self.label(column)!r}: {message}")
 
-    def keep(self, rows: Mask | slice) -> None:
-        self.columns = [column.iloc[rows] for column in self.columns]
-        self.rows = self.rows[rows]
+    def _kind(self, column: int) -> Kind:
+        cells = self.columns[column]
+        if cells.holds_only_numbers:
+            return "number"
+        many = len(self.columns) > _MANY_COLUMNS
+        if many and kind_of(self.cell(0, column)) == "number":
+            return "number"
+        stride = len(cells) // (3 if many else 25) + 1
+        kind = commonest(map(kind_of, cells.pick(range(len(cells) - 1, -1, -stride))))
+        if kind == "empty":
+            kind = commonest(map(kind_of, self.distinct(column)[1][:100]))
+        return kind
 
-    def distinct(self, column: int) -> tuple[Ints, pd.Index]:
-        """A column as codes, of any width, into its distinct cells: each is looked at once."""
-        try:
-            codes, cells = _factorized(self.columns[column])
-        except (TypeError, NotImplementedError):
-            raise self.error(f"column {self.label(column)!r} must hold one value a cell") from None
-        if self.typed:
-            return codes, cells
-        written = cells.to_numpy(dtype=object).tolist()
-        texts = [normalize("NFC", text_of(cell)) for cell in written]
-        cells = pd.Index(texts, dtype=object)
-        if texts != written:  # tidying may have made some equal
-            merged, cells = pd.factorize(cells)
-            codes = merged[codes]
-        return codes, cells
+
+def some(items: Sequence[Any], most: int = 6) -> str:
+    """The first few items, for a message."""
+    shown = ", ".join(map(str, items[:most]))
+    return shown + (f" and {len(items) - most} more" if len(items) > most else "")
 
 
 def check_unique(name: str, ids: Sequence[Any]) -> None:
@@ -75,117 +122,34 @@ def check_unique(name: str, ids: Sequence[Any]) -> None:
         )
 
 
-def find_header(sample: list[list[Any]]) -> tuple[int | None, int]:
-    """The header's place among a sheet's first rows, if it has one, and where the data start."""
-    kinds: list[list[Kind]] = [[kind_of(cell) for cell in row] for row in sample]
-    body = [commonest(column) for column in zip_longest(*kinds, fillvalue="empty")]
-    used = [at for at, kind in enumerate(body) if kind != "empty"]
-    if not used:
-        return None, 0
-    filled = [[text_of(cell) for cell in row if text_of(cell)] for row in sample]
-    known = [sum(key(cell) in KNOWN_NAMES for cell in row) for row in filled]
-    pairs = [set(zip(row, body, strict=False)) for row in kinds]
-
-    def is_record(at: int) -> bool:
-        fits = all(kind == usual or kind == "empty" or usual == "text" for kind, usual in pairs[at])
-        if not fits or ("number", "number") not in pairs[at]:
-            return False
-        if at and any(len(row) >= len(filled[at]) - 1 > 0 for row in filled[:at]):
-            return True
-        # The top row may be a header of numbers: id,1,2,3 or country,2019,2020,2021.
-        corner = text_of(sample[at][used[0]]) if used[0] < len(sample[at]) else ""
-        return not (key(corner) in KNOWN_NAMES | {""} or are_years(filled[at][1:])) or not used[1:]
-
-    def rank(at: int) -> tuple[int, ...]:
-        """A header has the most names, then usual ones; it follows titles, which are wordier."""
-        # The first column's name is often left out, and a title fills that column alone.
-        names = sum(bool(text_of(cell)) for cell in sample[at][used[0] + bool(used[1:]) :])
-        text = "".join(filled[at])
-        one_word = not used[1:] and text.isidentifier()
-        return names, known[at], text[:1] != "#", sum(not row for row in filled[:at]), one_word
-
-    first = next(filter(is_record, range(len(sample))), len(sample))
-    above = [at for at in range(first) if ("date", "date") not in pairs[at] and rank(at)[0]]
-    if not above:
-        return None, next((at for at, row in enumerate(kinds) if {*row} - {"text", "empty"}), 0)
-    header = max(above, key=rank)
-    below = pairs[header + 1] if header + 1 < first < len(sample) else set()
-    units = ("text", "number") in below and {kind for kind, _ in below} <= {"text", "empty"}
-    return header, header + 1 + (units and len(used) > 1)
+def filled_down(coded: Coded) -> Coded:
+    """A label that is written once, or merged, stands for the empty cells under it."""
+    codes, cells = coded
+    blank = blank_cells(cells)
+    if not blank.any() or blank[codes[0]]:
+        return coded
+    written = np.maximum.accumulate(np.where(blank[codes], 0, np.arange(len(codes))))
+    return (np.cumsum(~blank) - 1)[codes[written]], cells[~blank]
 
 
-def from_sheet(
-    name: str, sample: list[list[Any]], header: int | None, start: int, columns: list[pd.Series]
-) -> Table:
-    """The table in these columns, which hold a sheet's rows from `start` on."""
-    names = [] if header is None else [normalize("NFC", text_of(cell)) for cell in sample[header]]
-    names += [""] * (len(columns) - len(names))
-    used = [at for at, column in enumerate(columns) if names[at] or not _all_blank(column)]
-    if not used or _all_blank(*columns):
-        raise InputError(f"{name} has no rows of data: check that it is the right file")
-    rows = pd.RangeIndex(start + 1, start + 1 + len(columns[0]))
-    table = Table(name, [names[at] for at in used], [columns[at] for at in used], rows)
-    skipped = [at + 1 for at in range(start) if at != header and any(map(text_of, sample[at]))]
-    if (blank := _blank_rows(table.columns)).any():
-        table.keep(~blank)
-    if footnotes := _footnotes(table):
-        skipped += list(table.rows[-footnotes:])
-        table.keep(slice(-footnotes))
-    if header is None:
-        table.notes.append("no header: the first row is read as data")
-    if skipped:
-        table.notes.append(f"skipped as titles or remarks: row {', '.join(map(str, skipped))}")
-    return table
+def paired(first: Coded, second: Coded) -> tuple[Ints, list[tuple[Any, Any]]]:
+    """Two coded columns as codes into their distinct pairs of cells."""
+    codes, pairs = pd.factorize(first[0].astype(np.int64) * len(second[1]) + second[0])
+    left, right = np.divmod(pairs, len(second[1]))
+    return codes, list(zip(first[1][left], second[1][right], strict=True))
 
 
-def _factorized(column: pd.Series) -> tuple[Ints, pd.Index]:
-    if not isinstance(column.dtype, pd.CategoricalDtype):
-        return pd.factorize(column, use_na_sentinel=False)
-    codes, cells = column.array.codes, column.cat.categories
-    used = np.zeros(len(cells) + 1, dtype=bool)
-    used[codes] = True  # the code of a missing cell is -1
-    if used[-1]:
-        return pd.factorize(column.astype(object), use_na_sentinel=False)
-    return (codes, cells) if used[:-1].all() else ((np.cumsum(used) - 1)[codes], cells[used[:-1]])
+def blank_cells(cells: pd.Index) -> Mask:
+    if cells.dtype.kind not in "OU":
+        return np.asarray(cells.isna())
+    return np.asarray(cells.isna()) | (cells.to_numpy(dtype=object, na_value=None) == "")
 
 
-def _footnotes(table: Table) -> int:
-    """How many rows at the end are lone remarks, set off from the data by an empty row."""
-    count = 0
-    for back in range(1, min(len(table.rows), 20)):
-        cells = (column.iloc[-back] for column in table.columns)
-        if kind_of(next(cells)) != "text" or any(map(text_of, cells)):
-            break
-        if table.rows[-back] - table.rows[-back - 1] > 1:
-            count = back
-    return count if len(table.columns) > 1 else 0
-
-
-def _blank_rows(columns: Sequence[pd.Series]) -> Mask:
-    blank = np.ones(len(columns[0]), dtype=bool)
-    for column in columns:
-        cells = column if blank.all() else column.iloc[blank]
-        if isinstance(cells.dtype, pd.CategoricalDtype):
-            found = np.asarray(cells.cat.categories.str.strip() == "")
-            found = found[cells.array.codes] if found.any() else np.zeros(len(cells), dtype=bool)
-        else:
-            texts = cells.map(text_of) if cells.dtype == object else cells.str.strip()
-            found = (texts == "").to_numpy(dtype=bool, na_value=True)
-        blank[blank] = found
-        if not blank.any():
-            break
-    return blank
-
-
-def _all_blank(*columns: pd.Series) -> bool:
-    top = (text_of(cell) for column in columns for cell in column.iloc[:3])
-    return not any(top) and bool(_blank_rows(columns).all())
-
-
-def _column_kind(column: pd.Series, sample: int) -> Kind:
-    if column.dtype.kind in "iuf":
-        return "number"
-    kind = commonest(map(kind_of, column.array[:: len(column) // sample + 1].tolist()))
-    if kind == "empty":
-        kind = commonest(map(kind_of, column.drop_duplicates().iloc[:SAMPLE_ROWS].tolist()))
-    return kind
+def _tidied(coded: Coded) -> Coded:
+    codes, cells = coded
+    written = cells.to_numpy(dtype=object).tolist()
+    texts = [normalize("NFC", text_of(cell)) for cell in written]
+    if texts == written:
+        return codes, pd.Index(texts, dtype=object)
+    merged, cells = pd.factorize(pd.Index(texts, dtype=object))  # tidying may make some equal
+    return merged[codes], cells

@@ -21,9 +21,8 @@ class Monash:
         import numpy as np
 
         from fastss.data.formats.tsf import read_tsf
-        from fastss.data.options import ReadOptions
 
-        records = read_tsf(paths[0], ReadOptions(frequency="none"))
+        records = read_tsf(paths[0])
         panel = records.panel
         horizons = np.full(len(panel), horizon) if records.horizons is None else records.horizons
         if horizons.max() != horizon:

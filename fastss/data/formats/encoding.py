@@ -24,8 +24,8 @@ _NOT_WESTERN = re.compile(
 def as_utf8(
     data: bytes, name: str, encoding: str | None, notes: list[str], usual: str | None = None
 ) -> bytes:
-    encoding = next((marked for mark, marked in _MARKS if data.startswith(mark)), encoding)
-    encoding = encoding or _unmarked_utf16(data[:400])
+    """The text without a byte-order mark. `usual` is the code page that the format is known for."""
+    encoding = _marked(data) or encoding or _unmarked_utf16(data[:400])
     if encoding or not data.isascii():
         try:
             data = data.decode(encoding or "utf-8").encode()
@@ -56,9 +56,11 @@ def _is_western(data: bytes) -> bool:
     return not _NOT_WESTERN.search(data) and "\ufffd" not in data.decode("cp1252", "replace")
 
 
-def opening_text(start: bytes) -> str:
+def opening_text(data: bytes) -> str:
     """A file's first bytes as text that is good enough to tell its format by."""
-    encoding = next((marked for mark, marked in _MARKS if start.startswith(mark)), None)
-    return start.decode(encoding or _unmarked_utf16(start[:400]) or "utf-8", "replace").lstrip(
-        "\ufeff"
-    )
+    encoding = _marked(data) or _unmarked_utf16(data[:400]) or "utf-8"
+    return data[: 2**16].decode(encoding, "replace").lstrip("\ufeff")
+
+
+def _marked(data: bytes) -> str | None:
+    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)

@@ -10,10 +10,11 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, Any
 
+from fastss.data.formats.memory import check_size, size_limit
 from fastss.errors import InputError
 
-MAX_UNPACKED_BYTES = 4 * 2**30
 BLOCK_BYTES = 2**22
+_KEPT_UNMEASURED = 2**28  # a packed file that gives more is first unpacked just to measure it
 
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open}
 _UNPACKERS |= {b"BZh%d1AY" % level: bz2.open for level in range(1, 10)}
@@ -22,39 +23,48 @@ _DAMAGE = (OSError, EOFError, lzma.LZMAError, zlib.error, zipfile.BadZipFile)
 _DAMAGE_IN_ZIP = (RuntimeError, NotImplementedError, UnicodeError, ValueError)
 
 
+def content(path: Path) -> bytes:
+    """All that the file holds, unpacked. Its size is known to be allowed before it is kept."""
+    kept: list[bytes] = []
+    size = 0
+    for block in blocks(path, whole=True):
+        size += len(block)
+        if kept and path.is_file() and size > _KEPT_UNMEASURED:
+            kept = [b""]
+        else:
+            kept.append(block)
+    return b"".join(kept if sum(map(len, kept)) == size else blocks(path))
+
+
 def blocks(path: Path, whole: bool = False) -> Generator[bytes, None, None]:
     """The content in blocks; in one, if `whole` and the file is plain.
 
     Compression is told from the content, not from the name.
     """
+    limit, _ = size_limit()
     with ExitStack() as stack:
         try:
             file = stack.enter_context(path.open("rb"))
-        except OSError as error:
-            raise InputError(f"cannot open {path}: {error.strerror}; check the path") from None
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", error)
+            raise InputError(f"cannot open {path}: {cause}; check the path") from None
         try:
             stream, size = _unpacked(file, path, stack), 0
             step = path.stat().st_size if whole and stream is file else 0
             while block := stream.read(max(step - size, BLOCK_BYTES)):
-                check_size(size := size + len(block), path)
+                size += len(block)
+                if size > limit:
+                    check_size(path.name, size, complete=False)
                 yield block
         except InputError:
             raise
         except _DAMAGE + _DAMAGE_IN_ZIP as error:
-            raise damaged(path, error) from None
+            raise damaged(path.name, error) from None
 
 
-def check_size(size: int, path: Path) -> None:
-    if size > MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"{path.name} unpacks to more than the limit of {MAX_UNPACKED_BYTES / 2**30:g} GiB: "
-            "split it, or load it yourself and pass the frame"
-        )
-
-
-def damaged(path: Path, cause: object) -> InputError:
+def damaged(name: str, cause: object) -> InputError:
     detail = " ".join(str(cause).split())[:120]
-    return InputError(f"{path.name} is damaged or cut off ({detail}): save or download it again")
+    return InputError(f"{name} is damaged or cut off ({detail}): save or download it again")
 
 
 def _unpacked(file: Any, path: Path, stack: ExitStack) -> IO[bytes]:
@@ -63,12 +73,12 @@ def _unpacked(file: Any, path: Path, stack: ExitStack) -> IO[bytes]:
         if start.startswith(magic):
             return stack.enter_context(unpack(file))
     if not start.startswith(b"PK\x03\x04"):
-        check_size(path.stat().st_size, path)
+        check_size(path.name, path.stat().st_size)
         return file
     archive = stack.enter_context(zipfile.ZipFile(file))
-    check_size(sum(member.file_size for member in archive.infolist()), path)
     names = archive.namelist()
     if any(name.startswith("xl/") or name == "content.xml" for name in names):
+        check_size(path.name, path.stat().st_size)
         file.seek(0)  # a workbook is a zip archive too
         return file
     names = [name for name in names if not name.endswith("/") and not _is_clutter(name)]
@@ -76,6 +86,7 @@ def _unpacked(file: Any, path: Path, stack: ExitStack) -> IO[bytes]:
         raise InputError(
             f"{path.name} holds {len(names)} files: unpack it and name the one to read"
         )
+    check_size(path.name, archive.getinfo(names[0]).file_size)
     return stack.enter_context(archive.open(names[0]))
 
 

@@ -1,14 +1,13 @@
-"""Data frames and Parquet files, as a table."""
+"""Data frames of pandas, polars and Arrow, as a table."""
 
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
-from fastss.data.cells.kinds import are_years
+from fastss.data.cells.columns import Column, TypedColumn
+from fastss.data.cells.periods import are_years
 from fastss.data.cells.table import Table
-from fastss.data.formats.files import check_size, damaged
 from fastss.errors import InputError
 
 
@@ -21,7 +20,7 @@ def from_frame(source: Any, name: str = "data") -> Table:
     if frame.empty:
         raise InputError(f"{name} has no rows of data: pass a table with at least one value")
     headers = list(frame.columns)
-    columns = [column for _, column in frame.items()]
+    columns: list[Column] = [TypedColumn(column) for _, column in frame.items()]
     for level in reversed(range(frame.index.nlevels)):
         index = frame.index.get_level_values(level)
         if index.name in headers:
@@ -29,30 +28,12 @@ def from_frame(source: Any, name: str = "data") -> Table:
         # An unnamed index of numbers only counts the rows, unless it holds years.
         if index.name is not None or index.dtype.kind not in "iu" or frame.index.nlevels > 1:
             headers.insert(0, "" if index.name is None else index.name)
-        elif len(index) < 700 and are_years(index.tolist()):
+        elif len(index) < 700 and are_years(list(map(str, index))):
             headers.insert(0, "")
         else:
             continue
-        columns.insert(0, pd.Series(index))
+        columns.insert(0, TypedColumn(pd.Series(index)))
     return Table(name, headers, columns, pd.RangeIndex(1, len(frame) + 1), typed=True)
-
-
-def read_parquet(data: bytes, path: Path) -> Table:
-    import pyarrow.parquet
-
-    try:
-        file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
-        groups = map(file.metadata.row_group, range(file.num_row_groups))
-        cells = file.metadata.num_rows * file.metadata.num_columns
-        check_size(max(8 * cells, sum(group.total_byte_size for group in groups)), path)
-        table = file.read()
-        table.validate(full=True)
-        frame = _from_arrow(table)
-    except InputError:
-        raise
-    except (pa.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
-        raise damaged(path, error) from None
-    return from_frame(frame, path.name)
 
 
 def _is_lazy(source: Any) -> bool:
@@ -70,10 +51,10 @@ def _as_pandas(source: Any) -> pd.DataFrame:
         source = source.to_arrow()
     if not isinstance(source, pa.Table):
         raise InputError(f"cannot read a {type(source).__name__}: pass a pandas or polars frame")
-    return _from_arrow(source)
+    return from_arrow(source)
 
 
-def _from_arrow(table: pa.Table) -> pd.DataFrame:
+def from_arrow(table: pa.Table) -> pd.DataFrame:
     """Text stays in Arrow: a Python string for each row would cost more than all the rest."""
     text = {kind: pd.ArrowDtype(kind) for kind in (pa.string(), pa.large_string())}
     return table.to_pandas(date_as_object=False, types_mapper=text.get)

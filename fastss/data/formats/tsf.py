@@ -15,15 +15,14 @@ import numpy as np
 import pandas as pd
 
 from fastss.data.cells.table import check_unique
-from fastss.data.formats.encoding import as_utf8
-from fastss.data.formats.files import blocks
+from fastss.data.formats.encoding import as_utf8, opening_text
+from fastss.data.formats.files import content
 from fastss.data.formats.m4_layout import parse_lists
 from fastss.data.formats.records import Records
 from fastss.data.options import ReadOptions, flag
 from fastss.errors import InputError, one_of
 from fastss.panel import Ints, Panel
 
-_OPENING = re.compile(r"(\s*#[^\r\n]*[\r\n])*\s*@(relation|attribute)\s", re.IGNORECASE)
 _HORIZON = re.compile(r"0*([1-9]\d{0,8})(\.0*)?")
 _BATCH = 1000  # lines parsed at once
 
@@ -47,25 +46,28 @@ class _Sections:
         return InputError(f"{self.name}: line {self.line_numbers[row]}: {message}")
 
 
-def is_tsf(opening: str) -> bool:
-    return bool(_OPENING.match(opening))
+def is_tsf(data: bytes, options: ReadOptions) -> bool:
+    lines = (line.strip() for line in opening_text(data).splitlines())
+    first = next((line for line in lines if line and not line.startswith("#")), "")
+    return first.lower().startswith(("@relation", "@attribute"))
 
 
-def read_tsf(path: Path, options: ReadOptions | None = None) -> Records:
-    """The series of a .tsf file, plain or packed, with its frequency, starts and horizons."""
-    options = options or ReadOptions()
-    data = b"".join(blocks(path, whole=True))
+def read_tsf(path: Path) -> Records:
+    """The series of a .tsf file, plain or packed, with their horizons but without dates."""
+    return parse_tsf(content(path), path.name, ReadOptions(frequency="none"))
+
+
+def parse_tsf(data: bytes, name: str, options: ReadOptions) -> Records:
     # The archive's own reader takes every file for cp1252, so that deserves no note.
-    sections = _sections(as_utf8(data, path.name, options.encoding, [], "cp1252"), path.name)
-    del data
+    sections = _sections(as_utf8(data, name, options.encoding, [], "cp1252"), name)
     panel = _panel(sections, options.id_col)
     if sections.tags.get("equallength", "").lower() == "true" and np.ptp(panel.lengths):
-        raise InputError(f"{path.name} says @equallength, but its series differ: it may be cut off")
+        raise InputError(f"{name} says @equallength, but its series differ: it may be cut off")
     frequency = sections.tags.get("frequency")
     dated = (options.frequency or frequency or "none") != "none"
     horizons = _horizons(sections)
     return Records(
-        path.name,
+        name,
         panel,
         frequency,
         starts=_starts(sections) if dated else None,

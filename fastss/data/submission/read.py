@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fastss.data.cells.kinds import ID_NAMES, TIME_NAMES, key, text_of
+from fastss.data.cells.kinds import text_of
+from fastss.data.cells.words import ID_NAMES, TIME_NAMES, key
 from fastss.data.read import parse_times, read_frame
 from fastss.errors import InputError
 from fastss.panel import Floats
@@ -33,7 +34,6 @@ _STEP_NAMES = ({"horizon", "h", "step"},)
 _METHOD_NAMES = ({"method", "model"},)
 _STEP = re.compile(r"[fh]?(\d+)", re.IGNORECASE)
 _LOOSE_BOUND = re.compile(r"(.+)[-_ .]((?:lo|hi)[-_ .]|q(?=0?\.))([\d.]*\d)", re.IGNORECASE)
-_WEEK = re.compile(r"(\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d")
 _NO_MODEL = {"y", "cutoff", "dataset", "index", "column 1"}  # the last two are row numbers
 _log = logging.getLogger("fastss")
 
@@ -77,7 +77,7 @@ def read_submission(source: Any, level: Any, quantiles: Any, **time_options: Any
             when = pd.Index(_numbers(steps))
             sheets = [Sheet(_texts(ids), when, False, _models(frame, spread), cutoffs)]
         elif times is not None:
-            when = parse_times(_week_starts(times), **time_options)
+            when = parse_times(times, **time_options)
             sheets = [Sheet(_texts(ids), when, True, _models(frame, spread), cutoffs)]
         else:
             sheets = _rows(frame, _texts(ids), re.sub(r"(\.[a-z]\w*)+$", "", name) or name)
@@ -172,7 +172,7 @@ def _cutoffs(frame: pd.DataFrame, time_options: dict[str, Any]) -> pd.Index | No
     if "cutoff" not in frame:
         return None
     try:
-        cutoffs = parse_times(_week_starts(frame["cutoff"]), **time_options)
+        cutoffs = parse_times(frame["cutoff"], **time_options)
     except InputError:
         return None  # it holds no times, and is passed over like any other column
     del frame["cutoff"]
@@ -182,13 +182,6 @@ def _cutoffs(frame: pd.DataFrame, time_options: dict[str, Any]) -> pd.Index | No
 def _pop(frame: pd.DataFrame, groups: tuple[set[str], ...]) -> pd.Series | None:
     found = (name for group in groups for name in frame if key(name) in group)
     return None if (name := next(found, None)) is None else frame.pop(name)
-
-
-def _week_starts(times: pd.Series) -> pd.Series:
-    """Pandas writes a weekly period as its first and last day."""
-    if isinstance(times.iloc[0], str) and _WEEK.fullmatch(times.iloc[0]):
-        return times.str.replace(_WEEK.pattern, r"\1", regex=True)
-    return times
 
 
 def _pass_over(columns: list[str]) -> None:

@@ -17,12 +17,16 @@ DAY = 86_400 * SECOND
 
 
 class Calendar(Protocol):
-    @property
-    def unit(self) -> str: ...
-
     def split(self, stamps: pd.Index) -> tuple[Ints, Ints]: ...
 
     def join(self, ticks: Ints, phases: Ints, like: pd.Index) -> pd.Index: ...
+
+
+class EvenCalendar(Calendar, Protocol):
+    """One whose ticks are a unit, of which a step may be any multiple."""
+
+    @property
+    def unit(self) -> str: ...
 
 
 class Counter:
@@ -41,16 +45,17 @@ class Months:
     unit = "month"
 
     def split(self, stamps: pd.Index) -> tuple[Ints, Ints]:
-        days, clock = np.divmod(_wall(stamps), DAY)
-        months = _month_of(days)
-        day, last = days - _first_day(months), days + 1 == _first_day(months + 1)
+        days, clock = np.divmod(wall_of(stamps), DAY)
+        months = month_of(days)
+        day, last = days - first_day(months), days + 1 == first_day(months + 1)
+        # 28 February is a month's end among month ends, and the 30th among 30ths.
         latest = day[~last].max(initial=0)
         day[last] = np.where((latest >= 27) & (day[last] <= latest), latest, 30)
         return months, day * DAY + clock
 
     def join(self, ticks: Ints, phases: Ints, like: pd.Index) -> pd.Index:
-        days = np.minimum(_first_day(ticks) + phases // DAY, _first_day(ticks + 1) - 1)
-        return _from_wall(days * DAY + phases % DAY, like)
+        days = np.minimum(first_day(ticks) + phases // DAY, first_day(ticks + 1) - 1)
+        return from_wall(days * DAY + phases % DAY, like)
 
 
 @dataclass(frozen=True)
@@ -61,14 +66,14 @@ class BusinessMonths:
     unit = "month"
 
     def split(self, stamps: pd.Index) -> tuple[Ints, Ints]:
-        months = _month_of(_wall(stamps) // DAY)
-        return months, _wall(stamps) - self._day(months) * DAY
+        months = month_of(wall_of(stamps) // DAY)
+        return months, wall_of(stamps) - self._day(months) * DAY
 
     def join(self, ticks: Ints, phases: Ints, like: pd.Index) -> pd.Index:
-        return _from_wall(self._day(ticks) * DAY + phases, like)
+        return from_wall(self._day(ticks) * DAY + phases, like)
 
     def _day(self, months: Ints) -> Ints:
-        days = (_first_day(months + 1) - 1 if self.last else _first_day(months)).astype("M8[D]")
+        days = (first_day(months + 1) - 1 if self.last else first_day(months)).astype("M8[D]")
         return np.busday_offset(days, 0, "backward" if self.last else "forward").astype(np.int64)
 
 
@@ -76,22 +81,22 @@ class BusinessDays:
     unit = "business"
 
     def split(self, stamps: pd.Index) -> tuple[Ints, Ints]:
-        days, clock = np.divmod(_wall(stamps), DAY)
+        days, clock = np.divmod(wall_of(stamps), DAY)
         weeks, weekday = np.divmod(days + 3, 7)  # day 0 was a Thursday
         return 5 * weeks + weekday, clock
 
     def join(self, ticks: Ints, phases: Ints, like: pd.Index) -> pd.Index:
-        return _from_wall((ticks // 5 * 7 + ticks % 5 - 3) * DAY + phases, like)
+        return from_wall((ticks // 5 * 7 + ticks % 5 - 3) * DAY + phases, like)
 
 
 class Days:
     unit = "day"
 
     def split(self, stamps: pd.Index) -> tuple[Ints, Ints]:
-        return np.divmod(_wall(stamps), DAY)
+        return np.divmod(wall_of(stamps), DAY)
 
     def join(self, ticks: Ints, phases: Ints, like: pd.Index) -> pd.Index:
-        return _from_wall(ticks * DAY + phases, like)
+        return from_wall(ticks * DAY + phases, like)
 
 
 @dataclass(frozen=True)
@@ -102,27 +107,29 @@ class Clock:
     unit = "clock"
 
     def split(self, stamps: pd.Index) -> tuple[Ints, Ints]:
-        elapsed = not self.wall and getattr(stamps, "tz", None) is not None
-        return _wall(stamps.tz_convert(None) if elapsed else stamps), np.zeros(
-            len(stamps), np.int64
-        )
+        if not self.wall and getattr(stamps, "tz", None) is not None:
+            stamps = stamps.tz_convert(None)
+        return wall_of(stamps), np.zeros(len(stamps), np.int64)
 
     def join(self, ticks: Ints, phases: Ints, like: pd.Index) -> pd.Index:
         if self.wall or getattr(like, "tz", None) is None:
-            return _from_wall(ticks, like)
-        return _in_unit(pd.DatetimeIndex(ticks.astype("M8[us]"), tz="UTC"), like).tz_convert(
-            like.tz
-        )
+            return from_wall(ticks, like)
+        return _in_unit(as_stamps(ticks).tz_localize("UTC"), like).tz_convert(like.tz)
 
 
-def _wall(stamps: pd.Index) -> Ints:
+def as_stamps(microseconds: Ints) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(microseconds.astype("M8[us]"))
+
+
+def wall_of(stamps: pd.Index) -> Ints:
+    """What the local clock and calendar show, in microseconds since 1970."""
     if isinstance(stamps, pd.PeriodIndex):
         stamps = stamps.to_timestamp()
     return stamps.tz_localize(None).as_unit("us").asi8
 
 
-def _from_wall(microseconds: Ints, like: pd.Index) -> pd.Index:
-    stamps = pd.DatetimeIndex(microseconds.astype("M8[us]"))
+def from_wall(microseconds: Ints, like: pd.Index) -> pd.Index:
+    stamps = as_stamps(microseconds)
     if isinstance(like, pd.PeriodIndex):
         return stamps.to_period(like.freq)
     summer = np.ones(len(stamps), dtype=bool)
@@ -136,9 +143,9 @@ def _in_unit(stamps: pd.DatetimeIndex, like: Any) -> pd.DatetimeIndex:
         return stamps
 
 
-def _month_of(days: Ints) -> Ints:
+def month_of(days: Ints) -> Ints:
     return days.astype("M8[D]").astype("M8[M]").astype(np.int64)
 
 
-def _first_day(months: Ints) -> Ints:
+def first_day(months: Ints) -> Ints:
     return months.astype("M8[M]").astype("M8[D]").astype(np.int64)

@@ -1,60 +1,51 @@
-"""Series laid on a regular grid of times, with absent periods as missing values."""
+"""Series laid on a regular grid of times, with absent periods as missing values or zeros."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fastss.data.cells.periods import YEARS
 from fastss.data.dataset import Dataset
 from fastss.data.formats.records import Records
-from fastss.data.options import flag
-from fastss.data.time.calendars import BusinessDays, Calendar, Clock, Counter, Days, Months
-from fastss.data.time.frequency import Frequency, Spacing, find_spacing
+from fastss.data.options import ReadOptions, flag
+from fastss.data.time.calendars import BusinessDays, Clock, Counter, Days, EvenCalendar, Months
+from fastss.data.time.frequency import Frequency
+from fastss.data.time.grid import Grid, on_local_clock
+from fastss.data.time.spacing import Neighbours, Spacing, find_spacing, find_sparse_spacing
 from fastss.errors import InputError
-from fastss.panel import Floats, Ints, Panel
+from fastss.panel import Floats, Ints, Mask, Panel
 
 MAX_ABSENT_PERIODS = 50_000_000
 
 
-@dataclass(frozen=True, eq=False)
-class Grid:
-    """Position p of series i is the tick `starts[i] + p * step` of the calendar."""
-
-    calendar: Calendar
-    step: int
-    starts: Ints
-    phases: Ints
-    like: pd.Index  # empty, with the type and time zone of the source's times
-
-    def stamps(self, rows: Ints, positions: Ints) -> pd.Index:
-        rows, positions = np.broadcast_arrays(rows, np.asarray(positions, dtype=np.int64))
-        ticks = self.starts[rows] + positions * self.step
-        return self.calendar.join(ticks.ravel(), self.phases[rows].ravel(), self.like)
-
-
-def undated(name: str, panel: Panel, frequency: str | None, notes: Sequence[str] = ()) -> Dataset:
+def undated(name: str, panel: Panel, options: ReadOptions, notes: Sequence[str] = ()) -> Dataset:
     """Series without times count from 1."""
     ones = np.ones(len(panel), dtype=np.int64)
-    named = Frequency.named(frequency) if frequency not in (None, "none") else None
     grid = Grid(Counter(), 1, ones, ones, pd.Index([]))
-    return Dataset(name, panel, grid, named.season_length if named else None, notes=tuple(notes))
+    given = None if options.frequency == "none" else _given(options)
+    if options.missing == "zero":
+        notes = [*notes, f"no period is absent without times: {flag('missing')} has no effect"]
+    return Dataset(name, panel, grid, given.season_length if given else None, notes=tuple(notes))
 
 
-def from_records(records: Records, frequency: str | None) -> Dataset:
-    stated = frequency or records.frequency or "none"
-    dataset = undated(records.name, records.panel, stated)
-    notes = list(records.notes)
+def from_records(records: Records, options: ReadOptions) -> Dataset:
+    stated = options.frequency or records.frequency or "none"
+    dataset = undated(
+        records.name, records.panel, replace(options, frequency=stated), records.notes
+    )
     if stated != "none":
         named = Frequency.named(stated)
-        notes.append(f"the data are {named}, which gives season length {dataset.season_length}")
+        dataset = replace(dataset, notes=(*dataset.notes, _about(named)))
         if records.starts is not None:
-            known: list[Calendar] = [Months(), BusinessDays(), Days(), Clock(wall=True)]
+            known: list[EvenCalendar] = [Months(), BusinessDays(), Days(), Clock(wall=True)]
             calendar = next(calendar for calendar in known if calendar.unit == named.unit)
             grid = Grid(calendar, named.step, *calendar.split(records.starts), records.starts[:0])
             dataset = replace(dataset, timeline=grid)
-    return replace(dataset, horizon=records.horizon, horizons=records.horizons, notes=tuple(notes))
+    return replace(dataset, horizon=records.horizon, horizons=records.horizons)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,57 +59,91 @@ class Observations:
     stamps: pd.Index
     values: Floats
 
+    @cached_property
+    def neighbours(self) -> Neighbours:
+        """Few distinct pairs of neighbouring times occur, however many rows there are."""
+        counted = pd.Series(self._pairs(), copy=False).value_counts(sort=False)
+        counted = counted.drop(-1, errors="ignore")
+        before, after = np.divmod(counted.index.to_numpy(), len(self.stamps))
+        return Neighbours(self.stamps, before, after, counted.to_numpy())
+
+    def first_of(self, marked: Mask) -> int:
+        """The first observation that forms one of these `neighbours` with the next."""
+        pairs = self.neighbours.before * len(self.stamps) + self.neighbours.after
+        return int(np.isin(self._pairs(), pairs[marked]).argmax())
+
     def refuse(self, at: int, problem: str, remedy: str) -> InputError:
         """The error for observations `at` and `at + 1`, whose times fill the problem's {}."""
         series = self.ids[int(np.searchsorted(self.offsets, at, side="right")) - 1]
         times = (str(self.stamps[time]).removesuffix(" 00:00:00") for time in self.times[at:][:2])
         return InputError(f"{self.name}: series {series!r} {problem.format(*times)}: {remedy}")
 
+    def _pairs(self) -> Ints:
+        """One number for each time and the next, or -1 between two series."""
+        wide_enough = np.int32 if len(self.stamps) < 2**15 else np.int64
+        pairs = np.multiply(self.times[:-1], len(self.stamps), dtype=wide_enough)
+        pairs += self.times[1:]
+        pairs[self.offsets[1:-1] - 1] = -1
+        return pairs
 
-def dated(seen: Observations, frequency: str | None, notes: list[str]) -> Dataset:
-    lengths = np.diff(seen.offsets)
-    # Few distinct pairs of neighbouring times occur, however many rows there are.
-    wide_enough = np.int32 if len(seen.stamps) < 2**15 else np.int64
-    pairs = np.multiply(seen.times[:-1], len(seen.stamps), dtype=wide_enough)
-    pairs += seen.times[1:]
-    pairs[seen.offsets[1:-1] - 1] = -1
-    counted = pd.Series(pairs, copy=False).value_counts(sort=False).drop(-1, errors="ignore")
-    distinct, counts = counted.index.to_numpy(), counted.to_numpy()
-    before, after = np.divmod(distinct, len(seen.stamps))
 
-    def first_of(wrong: np.ndarray) -> int:
-        return int(np.isin(pairs, distinct[wrong]).argmax())
+def dated(seen: Observations, options: ReadOptions, notes: list[str]) -> Dataset:
+    """The series on the grid that their times follow, or that the options name."""
+    if (twice := seen.neighbours.before == seen.neighbours.after).any():
+        raise seen.refuse(seen.first_of(twice), "has {} twice", _remedy_for_twice(seen.stamps))
+    values, lengths = seen.values, np.diff(seen.offsets)
+    if options.frequency == "none":
+        return undated(seen.name, Panel.from_lengths(values, lengths, seen.ids), options, notes)
+    given, zeros = _given(options), options.missing == "zero"
+    spacing = _spacing(seen, given, zeros)
+    if zeros or spacing.exact < seen.neighbours.counts.sum():
+        moves = _moves(seen, spacing)
+        if given is None and not zeros:
+            _check_gaps(seen, moves, spacing.frequency)
+        values, lengths = _with_gaps(seen, moves, spacing, zeros)
+        meaning = "zeros" if zeros else "missing values"
+        notes.append(f"absent periods, read as {meaning}: {values.size - seen.values.size}")
 
-    if (before == after).any():
-        raise seen.refuse(first_of(before == after), "has {} twice", _remedy_for_twice(seen.stamps))
-    if frequency == "none":
-        return undated(seen.name, Panel.from_lengths(seen.values, lengths, seen.ids), None, notes)
-    given = None if frequency is None else Frequency.named(frequency)
-    whole = seen.stamps.dtype.kind == "i"
-    if not (distinct.size or given or whole):
-        raise InputError(f"{seen.name}: no series has two dates: pass {flag('frequency')}")
-    spacing = find_spacing(seen.stamps, before, after, counts, given)
-    if spacing.misfits.any():
-        raise seen.refuse(
-            first_of(spacing.misfits),
-            f"goes from {{}} to {{}}, but the data are {spacing.frequency}",
-            f"correct the time, or pass {flag('frequency')}: none takes the values as they come",
-        )
-    step, firsts = spacing.frequency.step, seen.times[seen.offsets[:-1]]
-    values = seen.values
-    if spacing.exact < counts.sum():
-        values, lengths = _with_gaps(seen, spacing, checked=given is None)
-        notes.append(f"absent periods, read as missing values: {values.size - seen.values.size}")
-    years = whole and seen.stamps[0] >= 1500 and seen.stamps[-1] < 2200
-    found = given or (Frequency("month", 12 * step) if years else spacing.frequency)
-    if found.season_length:
-        notes.append(f"the data are {found}, which gives season length {found.season_length}")
-    elif step > 1:
-        notes.append(f"the times go {found}")
+    found, step = spacing.frequency, spacing.frequency.step
+    if found.unit == "count" and seen.stamps[0] >= YEARS.start and seen.stamps[-1] < YEARS.stop:
+        found = Frequency("month", 12 * step)
+    if given and found.unit != "uneven":
+        found = given
+    if found.season_length or step > 1:
+        notes.append(_about(found))
+    firsts = seen.times[seen.offsets[:-1]]
     starts, phases = spacing.ticks[firsts], spacing.phases[firsts]
     grid = Grid(spacing.calendar, step, starts, phases, seen.stamps[:0])
     panel = Panel.from_lengths(values, lengths, seen.ids)
-    return Dataset(seen.name, panel, grid, found.season_length, notes=tuple(notes))
+    dataset = Dataset(seen.name, panel, grid, found.season_length, notes=tuple(notes))
+    return on_local_clock(dataset, grid)
+
+
+def _given(options: ReadOptions) -> Frequency | None:
+    return None if options.frequency is None else Frequency.named(options.frequency)
+
+
+def _about(frequency: Frequency) -> str:
+    if frequency.season_length is None:
+        return f"the times go {frequency}"
+    return f"the data are {frequency}, which gives season length {frequency.season_length}"
+
+
+def _spacing(seen: Observations, given: Frequency | None, sparse: bool) -> Spacing:
+    neighbours = seen.neighbours
+    if sparse and given is None and len(seen.stamps) > 1:
+        spacing = find_sparse_spacing(neighbours)
+    elif neighbours.counts.size or given or seen.stamps.dtype.kind == "i":
+        spacing = find_spacing(neighbours, given)
+    else:
+        raise InputError(f"{seen.name}: no series has two dates: pass {flag('frequency')}")
+    if spacing.misfits.any():
+        raise seen.refuse(
+            seen.first_of(spacing.misfits),
+            f"goes from {{}} to {{}}, but the data are {spacing.frequency}",
+            f"correct the time, or pass {flag('frequency')}: none takes the values as they come",
+        )
+    return spacing
 
 
 def _remedy_for_twice(stamps: pd.Index) -> str:
@@ -128,11 +153,10 @@ def _remedy_for_twice(stamps: pd.Index) -> str:
     return remedy
 
 
-def _with_gaps(seen: Observations, spacing: Spacing, checked: bool) -> tuple[Floats, Ints]:
-    """The values with NaN for each absent period, and the new lengths."""
-    starts, counts = seen.offsets[:-1], np.diff(seen.offsets)
+def _moves(seen: Observations, spacing: Spacing) -> Ints:
+    """How many steps each observation lies after the one before; 1 at the start of a series."""
     moves = np.diff(spacing.ticks[seen.times], prepend=0) // spacing.frequency.step
-    moves[starts] = 1
+    moves[seen.offsets[:-1]] = 1
     if moves.sum(dtype=np.float64) - moves.size > MAX_ABSENT_PERIODS:
         raise seen.refuse(
             int(moves.argmax()) - 1,
@@ -140,16 +164,39 @@ def _with_gaps(seen: Observations, spacing: Spacing, checked: bool) -> tuple[Flo
             f"{MAX_ABSENT_PERIODS:,}",
             f"correct the time, or pass {flag('frequency')} as none",
         )
-    if checked:
-        remedy = f"correct the times, or pass {flag('frequency')} to read the gaps as missing"
-        stray = (moves > 100) & (moves > 3 * np.repeat(counts, counts))
-        if stray.any():
-            raise seen.refuse(int(stray.argmax()) - 1, "jumps from {} to {}", remedy)
-        slower = (counts > 4) & (np.add.reduceat(moves == 1, starts, dtype=np.int64) == 1)
-        if slower.any():
-            problem = f"is not {spacing.frequency} like the rest, but goes from {{}} to {{}}"
-            raise seen.refuse(int(starts[slower.argmax()]), problem, remedy)
+    return moves
+
+
+def _check_gaps(seen: Observations, moves: Ints, frequency: Frequency) -> None:
+    """Refuse what is likelier a mistyped date or a slower series than a run of absent periods."""
+    starts, counts = seen.offsets[:-1], np.diff(seen.offsets)
+    remedy = f"correct the times, or pass {flag('frequency')} to read the gaps as missing"
+    stray = (moves > 100) & (moves > 3 * np.repeat(counts, counts))
+    if stray.any():
+        raise seen.refuse(int(stray.argmax()) - 1, "jumps from {} to {}", remedy)
+    slower = (counts > 4) & (np.add.reduceat(moves == 1, starts, dtype=np.int64) == 1)
+    if slower.any():
+        problem = f"is not {frequency} like the rest, but goes from {{}} to {{}}"
+        remedy += f", or {flag('missing')} as zero"
+        raise seen.refuse(int(starts[slower.argmax()]), problem, remedy)
+
+
+def _with_gaps(
+    seen: Observations, moves: Ints, spacing: Spacing, zeros: bool
+) -> tuple[Floats, Ints]:
+    """The values with their absent periods, and the new lengths. Zeros run to the table's end."""
+    starts = seen.offsets[:-1]
+    tails = np.zeros(len(starts), np.int64)
+    if zeros:
+        last_ticks = spacing.ticks[seen.times[seen.offsets[1:] - 1]]
+        tails = (last_ticks.max() - last_ticks) // spacing.frequency.step
+    if tails.sum(dtype=np.float64) > MAX_ABSENT_PERIODS:
+        raise InputError(
+            f"{seen.name}: the zeros up to {seen.stamps[-1]} pass the limit of "
+            f"{MAX_ABSENT_PERIODS:,} absent periods: correct that time, or sum to longer periods"
+        )
+    moves[starts[1:]] += tails[:-1]
     places = np.cumsum(moves) - 1
-    values = np.full(places[-1] + 1, np.nan)
+    values = np.full(places[-1] + 1 + tails[-1], 0.0 if zeros else np.nan)
     values[places] = seen.values
     return values, np.diff(places[starts], append=values.size)

@@ -13,7 +13,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fastss.data.formats import files
+from fastss.data.formats import memory
 from fastss.data.read import read
 from fastss.errors import InputError
 from tests.data.reading import EXAMPLES, read_text, saved, series_of, stamps_of
@@ -182,7 +182,7 @@ def test_faults_are_named(content, message, tmp_path):
 
 @pytest.mark.parametrize("pack", PACKERS)
 def test_the_unpacked_size_is_limited(pack, tmp_path, monkeypatch):
-    monkeypatch.setattr(files, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(memory, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="limit"):
         read_text(tmp_path, pack(b"1\n" * 501))
 

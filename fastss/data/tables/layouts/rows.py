@@ -1,0 +1,113 @@
+"""The rows layout: a row for each series, with time running across the header."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from fastss.data.cells.kinds import counts_up, kind_of
+from fastss.data.cells.numbers import read_numbers
+from fastss.data.cells.periods import are_spaced_years, are_years, part_of, year_of
+from fastss.data.cells.table import Table, check_unique
+from fastss.data.cells.words import ID_NAMES, TIME_NAMES
+from fastss.data.dataset import Dataset
+from fastss.data.options import ReadOptions
+from fastss.data.tables.ids import naming_columns, read_ids
+from fastss.data.tables.roles import Roles, named, tell
+from fastss.data.tables.series import aligned, padded
+from fastss.data.tables.times import of_one_frequency
+from fastss.data.time.dates import parse_stamps
+from fastss.data.time.zones import in_zone
+from fastss.errors import InputError
+
+
+def read(table: Table, given: Roles, options: ReadOptions) -> Dataset | None:
+    asked = options.layout == "rows"
+    if not asked and (options.layout or given.times or given.values):
+        return None
+    periods = _period_columns(table, given.free)
+    others = sorted(set(given.free) - set(periods))
+    if not asked and not (periods and _names_rows(table, given.ids or others, periods)):
+        return None
+    if not periods and not given.values:
+        first = 0 if given.ids else 1
+        others, periods = others[:first], others[first:]
+    periods = given.values or periods
+    kept = of_one_frequency(table, [table.names[at] for at in periods], options)
+    periods = [at for at, is_kept in zip(periods, kept, strict=True) if is_kept]
+    labels = [at for at in others if table.kinds[at] != "number" or at < min(periods, default=0)]
+    roles = Roles(given.ids or naming_columns(table, labels), [], periods)
+    tell(table, "rows", roles)
+
+    values = read_numbers(table, periods, options.decimal).T
+    ids: list[Any] = list(range(1, len(table.rows) + 1))
+    if roles.ids:
+        series, names = read_ids(table, roles.ids, outer_filled_down=True)
+        ids = [names[at] for at in series]
+    check_unique(table.name, ids)
+    headers = [table.names[at] for at in periods]
+    if (counts_up(headers) and not are_years(headers)) or not all(map(_is_time, headers)):
+        if options.frequency is None and (frequency := _frequency_of_parts(headers)):
+            table.notes.append(f"the columns are {frequency}, and name no year")
+            options = replace(options, frequency=frequency)
+        return padded(table, ids, values, options)
+    times, stamps = pd.factorize(_stamps(table, periods, options), sort=True)
+    return aligned(table, ids, values, times, stamps, options, filled_up=True)
+
+
+def _is_time(header: str) -> bool:
+    return kind_of(header) in ("date", "number") or year_of(header) is not None
+
+
+def _period_columns(table: Table, free: list[int]) -> list[int]:
+    """The columns whose names are times or count up, such as 2019, 2020 or V2, V3."""
+    names = table.names
+    timed = [at for at in free if _is_time(names[at])]
+    dates = [at for at in timed if kind_of(names[at]) == "date" or year_of(names[at])]
+    if len(dates) > 1 and 2 * len(dates) > len(timed):
+        return dates
+    if len(timed) > 1:
+        return timed
+    numbered = [at for at in free if names[at][-1:].isdecimal()]
+    if numbered and table.kinds[numbered[0]] == "text":
+        numbered = numbered[1:]  # V1 holds the ids
+    if counts_up((names[at] for at in numbered), r"\D*"):
+        return numbered
+    parts = [at for at in free if table.kinds[at] != "text"] if len(free) < 100 else []
+    parts = [at for at in parts if part_of(names[at])]
+    return parts if len(parts) > 3 and _frequency_of_parts([names[at] for at in parts]) else []
+
+
+def _names_rows(table: Table, others: list[int], periods: list[int]) -> bool:
+    """Whether the other columns name the rows, rather than date them."""
+    headers = [table.names[at] for at in periods]
+    if Counter(map(kind_of, headers[:50])).most_common(1)[0][0] == "date":
+        return True
+    years = len(headers) > 2 and are_spaced_years(headers)
+    is_text = any(table.kinds[at] == "text" for at in others)
+    dating = named(table, others, TIME_NAMES) or [at for at in others if table.kinds[at] == "date"]
+    if dating and not (years and is_text and dating[0] > periods[-1]):
+        return False
+    if years and others and not is_text:
+        return others[0] < periods[0] and not are_years(table.top(others[0]))
+    return is_text or bool(named(table, others, ID_NAMES))
+
+
+def _frequency_of_parts(headers: list[str]) -> str | None:
+    """For Jan, Feb, Mar and so on. M1, M2, ... may count anything."""
+    parts = [part_of(header) for header in headers if not header[-1:].isdecimal()]
+    months = [part.number for part in parts if part and part.per_year == 12]
+    in_turn = all((month - months[0] - at) % 12 == 0 for at, month in enumerate(months))
+    return "monthly" if len(months) == len(headers) and in_turn else None
+
+
+def _stamps(table: Table, periods: list[int], options: ReadOptions) -> pd.Index:
+    def refuse(at: int, message: str) -> InputError:
+        return table.error(f"the name of column {periods[at] + 1}: {message}")
+
+    headers = pd.Index([table.headers[at] for at in periods])
+    stamps = parse_stamps(headers, "", refuse, options, table.notes)
+    if options.timezone is not None:
+        return in_zone(stamps, options.timezone, stamps.duplicated())
+    return stamps
