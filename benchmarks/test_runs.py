@@ -9,6 +9,7 @@ import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import fastss
@@ -80,6 +81,22 @@ def test_a_quick_python_model(race, data_dir):
         lambda: [last(y, 6) for y in series],
         within=10,
         turns=5,
+    )
+
+
+@pytest.mark.parametrize("answer", ["matrix", "frame"])
+def test_a_trivial_data_set_model(race, data_dir, answer):
+    task = fastss.load("m4-monthly", data_dir)
+    ids = pd.Categorical(np.repeat(task.train.ids, task.horizon))
+    forecasts = np.ones((len(task.train), task.horizon))
+    ready = pd.DataFrame({"unique_id": ids, "y": 1.0}) if answer == "frame" else forecasts
+    trivial = fastss.model(lambda train, horizon: ready, scope="dataset")
+    race(
+        f"M4 monthly, a data-set model that returns a {answer} / naive",
+        lambda: fastss.compete(task, [trivial]).summary(),
+        lambda: fastss.compete(task, ["naive"]).summary(),
+        within=1.5,
+        turns=9,
     )
 
 

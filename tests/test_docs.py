@@ -35,9 +35,12 @@ def test_examples_run(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "datasets", tmp_path / "datasets")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"])
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")  # LightGBM's threads spin while other tests run
     monkeypatch.setattr("fastss.models.registry._registered", {})
     namespace = {"__name__": "__main__"}
     for block in runnable(page):
+        if (block["mark"] or "").startswith("needs: "):
+            pytest.importorskip(block["mark"].removeprefix("needs: "))
         if block["language"] == "sh":
             done = subprocess.run(["sh", "-ec", block["code"]], capture_output=True, text=True)
             assert done.returncode == 0, f"{block['code']}\n{done.stderr}"
