@@ -13,11 +13,16 @@ def models() -> None:
     print(
         "\nThe first seven are the core models, which `fastss run` takes by default.\n"
         "Pass options as in -m theta-kf:drift=nonnegative,seasonal=none\n"
-        "  seasonal       auto, multiplicative, additive or none\n"
-        "  drift          free or nonnegative\n"
-        "  form           error, trend and season, as in AAdN or MNM; Z chooses\n"
-        "  seed           of the random start\n"
-        "  season_length  (every model) its own, in place of the data's"
+        "  seasonal        auto, multiplicative, additive or none\n"
+        "  drift           free or nonnegative\n"
+        "  form            error, trend and season, as in AAdN or MNM; Z chooses\n"
+        "  bounds          narrow, or usual as in R's ets\n"
+        "  order           p/d/q, as in 1/1/1; by default it is chosen\n"
+        "  seasonal_order  P/D/Q, as in 0/1/1\n"
+        "  constant        true or false: a mean, or a drift\n"
+        "  seed            of the random start\n"
+        "  season_length   (every model) its own, in place of the data's\n"
+        "  floor           (every model) the lowest forecast or bound, or none"
     )
 
 

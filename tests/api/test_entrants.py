@@ -35,7 +35,7 @@ def test_a_stored_label_keeps_its_forecasts(tmp_path):
 @pytest.mark.parametrize(("windows", "step"), [(1, 6), (3, 6), (3, 2)])
 def test_the_cross_validation_of_statsforecast_is_read_as_it_is(windows, step, cli, tmp_path):
     statsforecast = pytest.importorskip("statsforecast")
-    peer = statsforecast.models.SeasonalNaive(12)
+    peer = pytest.importorskip("statsforecast.models").SeasonalNaive(12)
     table = statsforecast.StatsForecast([peer], freq="MS").cross_validation(
         df=SALES, h=6, n_windows=windows, step_size=step, level=[80]
     )

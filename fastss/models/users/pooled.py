@@ -46,14 +46,18 @@ class DatasetFunction(Function):
 def long_frame(panel: Panel) -> pd.DataFrame:
     """unique_id, ds and y. The ids are categories, so sorting or grouping keeps their order."""
     rows = np.repeat(np.arange(len(panel), dtype=np.int32), panel.lengths)
-    positions = np.arange(panel.values.size)
-    positions -= np.repeat(panel.offsets[:-1], panel.lengths)
     columns = {
         "unique_id": pd.Categorical.from_codes(rows, _ids(panel), validate=False),
-        "ds": _instants(panel.times(rows, positions)),
+        "ds": _instants(panel.times(rows, _counts(panel, 0))) if panel.clock else _counts(panel, 1),
         "y": panel.values.copy(),
     }
     return pd.DataFrame(columns, copy=False)
+
+
+def _counts(panel: Panel, first: int) -> Ints:
+    """The values of each series, numbered from `first`."""
+    ramp = np.arange(first, first + panel.lengths.max())
+    return np.concatenate([ramp[:length] for length in panel.lengths.tolist()])
 
 
 def _ids(panel: Panel) -> pd.Index:
@@ -107,6 +111,8 @@ def _steps(frame: pd.DataFrame, rows: Ints, panel: Panel, horizon: int) -> Ints:
     if "horizon" in frame:
         return pd.RangeIndex(1, horizon + 1).get_indexer(frame["horizon"])
     if "ds" not in frame:
+        if np.array_equal(rows, np.repeat(np.arange(len(panel)), horizon)):  # as is usual
+            return np.tile(np.arange(horizon), len(panel))
         steps = pd.Series(rows).groupby(rows).cumcount().to_numpy()
         return np.where(steps < horizon, steps, -1)
     series, ahead = np.indices((len(panel), horizon)).reshape(2, -1)
