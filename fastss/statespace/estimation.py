@@ -60,6 +60,7 @@ def maximise(
         cause = likelihood.refusal or "y is impossible without noise: start the variances above 0"
         raise InputError(f"there is no likelihood at the start: {cause}")
     with np.errstate(all="ignore"):  # trial points may overflow, in the user's function too
+        # Each way to climb gets a second try, from where the first one ended.
         for climb in (search.score, search.score, search.rescue, search.rescue):
             climb()
             cov, fault = search.conclude()

@@ -10,13 +10,12 @@ from fastss.errors import InputError
 from fastss.kernels.statespace.system import factor
 from fastss.panel import Floats, as_series
 
-NO_ROWS, NO_MATRICES = np.empty((0, 0)), np.empty((0, 0, 0))  # outputs that are not wanted
 _PLAIN = {float, int, list, tuple}
 _DOUBLINGS = 40  # enough for any root that rounding can tell from a unit root
 
 
 def series(y: ArrayLike) -> Floats:
-    """A read-only view, so that no series is copied and the kernels compile once."""
+    """The series as floats. It is a read-only view, so that the kernels compile only once."""
     values = np.ascontiguousarray(as_series(y, "y")).view()
     values.setflags(write=False)
     if not values.size:
@@ -25,7 +24,7 @@ def series(y: ArrayLike) -> Floats:
 
 
 def not_finite(y: Floats | None = None) -> InputError:
-    """Why a recursion left the finite numbers. Looking only then keeps the usual path quick."""
+    """The error for a result that is not finite. y is searched only then, to save time."""
     if y is not None and np.isinf(y).any():
         return InputError(
             f"y is infinite at position {np.isinf(y).argmax() + 1} (counting from 1): "
@@ -35,6 +34,7 @@ def not_finite(y: Floats | None = None) -> InputError:
 
 
 def real(name: str, value: Any) -> Floats:
+    """A copy of the argument `name`, as an array of floats."""
     try:
         if type(value) in _PLAIN or (value is not None and np.asarray(value).dtype.kind in "fiubO"):
             return np.array(value, np.float64, order="C")
@@ -44,6 +44,7 @@ def real(name: str, value: Any) -> Floats:
 
 
 def square(name: str, value: Any) -> Floats:
+    """The argument as a square matrix. A single number makes one of size 1."""
     array = real(name, value)
     if array.size == 1:
         return array.reshape(1, 1)
@@ -53,7 +54,10 @@ def square(name: str, value: Any) -> Floats:
 
 
 def shaped(name: str, value: Any, shape: tuple[int, ...], timed: bool = False) -> Floats:
-    """With `timed`, time is the first axis of the result, of length 1 for a constant."""
+    """The argument as an array of this shape.
+
+    If it may be `timed`, the result has time as an extra first axis, of length 1 for a constant.
+    """
     array = real(name, value)
     if array.shape == shape:
         return array[None] if timed else array
@@ -69,6 +73,7 @@ def shaped(name: str, value: Any, shape: tuple[int, ...], timed: bool = False) -
 
 
 def finite(name: str, array: Floats) -> None:
+    """Refuse an argument that holds NaN or infinity."""
     if not np.isfinite(array).all():
         raise InputError(f"{name} holds NaN or infinity: only y may have missing values")
 
@@ -108,7 +113,9 @@ def stationary(transition: Floats, intercept: Floats, noise: Floats) -> tuple[Fl
                 factor(cov[None], roots)
                 return mean, roots[0]
             spread = power @ cov @ power.T
-            power, mean, cov = power @ power, mean + power @ mean, cov + (spread + spread.T) / 2
+            cov = cov + (spread + spread.T) / 2
+            mean = mean + power @ mean
+            power = power @ power
     raise InputError(
         "a stationary start needs every eigenvalue of transition below 1 in modulus, but one is "
         f"{np.abs(np.linalg.eigvals(transition)).max():.6g}: leave initial_cov out to start diffuse"

@@ -23,14 +23,18 @@ _log = logging.getLogger("fastss")
 class _Filters(Protocol):
     """What a likelihood needs of a StateSpace."""
 
-    def _run(self, y: Floats, predictions: Floats) -> float: ...
+    def _loglik(self, y: Floats, predictions: Floats | None) -> float: ...
 
 
 System = TypeVar("System", bound=_Filters)
 
 
 class Likelihood(Generic[System]):
-    """Maps a point to its log-likelihood, which is -inf where it makes no valid system."""
+    """Maps a point to its log-likelihood, which is -inf where it makes no valid system.
+
+    `named` has the parameters' names as its keys, and `role` is what the user calls it. `refusal`
+    says why the last invalid point was so.
+    """
 
     def __init__(
         self, build: Callable[..., System], y: ArrayLike, named: Mapping[str, Any], role: str
@@ -38,27 +42,31 @@ class Likelihood(Generic[System]):
         if not isinstance(named, Mapping) or not named:
             raise InputError(f"{role} must be a dict with an entry for each parameter's name")
         self.role = role
-        self.build, self.names, self.y = build, list(named), inputs.series(y)
+        self.build = build
+        self.names = list(named)
+        self.y = inputs.series(y)
         if math.isnan(np.fmax.reduce(self.y)):
             raise InputError("every value of y is missing: a likelihood needs data")
         self.evaluations = 0
         self.refusal = ""
 
     def system(self, point: Sequence[float]) -> System:
+        """What the user's function builds from these values of the parameters."""
         try:
             system = self.build(**dict(zip(self.names, point, strict=True)))
         except TypeError as error:
             if error.__traceback__ and error.__traceback__.tb_next:  # raised inside build
                 raise
             raise InputError(f"build must take the names in {self.role}: {error}") from None
-        if not hasattr(system, "_run"):
+        if not hasattr(system, "_loglik"):
             raise InputError(f"build must return a StateSpace, not {type(system).__name__}")
         return system
 
-    def __call__(self, point: Sequence[float], predictions: Floats = inputs.NO_ROWS) -> float:
+    def __call__(self, point: Sequence[float], predictions: Floats | None = None) -> float:
+        """The log-likelihood at the point. `predictions` takes y's means and variances."""
         self.evaluations += 1
         try:
-            return self.system(point)._run(self.y, predictions)
+            return self.system(point)._loglik(self.y, predictions)
         except (InputError, ArithmeticError) as error:
             self.refusal = str(error)
             return -math.inf

@@ -19,8 +19,8 @@ def bands(y: Floats | None, curves: dict[str, tuple[Floats, ...]], title: str) -
     """The data, if given, and each named curve: its times, means, and lower and upper bounds."""
     figure, (axes,) = _figure()
     if y is not None:
-        time = np.arange(1, len(y) + 1)
-        axes.plot(time, y, ".", color="black", markersize=3.5, label="data", zorder=3)
+        data_times = np.arange(1, len(y) + 1)
+        axes.plot(data_times, y, ".", color="black", markersize=3.5, label="data", zorder=3)
     for label, (time, mean, lo, hi) in curves.items():
         axes.fill_between(time, lo, hi, color=_COLOURS[label], alpha=0.22, linewidth=0)
         marker = "_" if len(time) == 1 else ""
@@ -78,6 +78,7 @@ def contour(grid: dict[str, Floats], heights: Floats, peak: dict[str, float]) ->
 
 
 def _figure(*widths: int) -> tuple[Figure, Any]:
+    """A figure and its row of axes, with these relative widths. By default there is one."""
     figure = Figure(figsize=(7.5, 3.6), layout="constrained")
     row = figure.subplots(
         1, len(widths) or 1, sharey=True, squeeze=False, width_ratios=widths or None

@@ -16,41 +16,61 @@ from fastss.kernels.statespace.scoring import box_step, information, secant
 from fastss.panel import Floats, Mask
 from fastss.statespace.likelihood import Likelihood
 
-_STEPS = 200
-_NUDGE = 1e-4  # for first differences, in standard errors
+_MOST_STEPS = 200
+_MOST_RESCALINGS = 8
+_MOST_SHORTENINGS = 40
+
+# In a parameter's unit, which is its standard error:
+_NUDGE = 1e-4  # for first differences
 _PROBE = 2e-3  # for second differences
-_NEAR = 0.1  # a promised gain in log-likelihood below which the surface is nearly quadratic
-_REACH, _VAST = 10, 1e40  # the largest unit, as a multiple of the parameter's size
-_LAST = 3e-5  # one after which `conclude` can finish the climb
-_ARRIVED = 1e-8
-_POLISHED = 2e-7
-_ACCEPTED = 1e-5
+
+# The largest unit, as a multiple of the parameter's size: as a rule, and where that is no guide.
+_REACH = 10
+_VAST_REACH = 1e40
+
+# A step that promises to raise the log-likelihood by less than this...
+_NEAR = 0.1  # is on a nearly quadratic surface
+_LAST = 3e-5  # is the last, since `conclude` can finish the climb
+_ACCEPTED = 1e-5  # starts from a maximum
+_POLISHED = 2e-7  # leaves nothing for another Newton step to do
+_ARRIVED = 1e-8  # is not taken
+
 _FLAT = 1e-5  # the least curvature, as an eigenvalue of its correlation form
 _NO_PEAK = "the likelihood has no peak here: the data may not identify a parameter"
 
 
 class Search:
+    """A climb from x, within `low` and `high`. `x` and `loglik` are the best found so far.
+
+    The curvature is minus the second derivatives, so it is positive definite at a peak.
+    """
+
     def __init__(self, likelihood: Likelihood[Any], x: Floats, low: Floats, high: Floats) -> None:
-        self.likelihood, self.x, self.low, self.high = likelihood, x, low, high
+        self.likelihood = likelihood
+        self.x = x
+        self.low, self.high = low, high
         self.bounds = list(zip(low.tolist(), high.tolist(), strict=True))
-        self.typical = [abs(value) or 1.0 for value in x.tolist()]
-        self.unit = [0.1 * size for size in self.typical]  # a standard error, once one is known
-        # The predictions at x, then with each parameter nudged.
+        self.start_sizes = [abs(value) or 1.0 for value in x.tolist()]
+        self.units = [0.1 * size for size in self.start_sizes]  # until standard errors are known
+        # The filter's predictions at x, then with each parameter nudged; and at a trial point.
         self.predictions = np.zeros((len(x) + 1, 2, len(likelihood.y)))
+        self.trial_predictions = np.zeros((2, len(likelihood.y)))
         self.loglik = likelihood(x.tolist(), self.predictions[0])
 
     @property
     def free(self) -> Mask:
+        """Which parameters are not on a bound."""
         return self._off_bounds(self.x)
 
     def score(self, last_gain: float = _LAST, reach: float = _REACH) -> None:
-        """Fisher's scoring. Near the top, BFGS corrects it for what the model leaves out."""
-        last = None
-        for _ in range(_STEPS):
-            self.slope, self.curvature = self._slope(reach)
-            curvature = self.curvature.copy()
-            if last is not None:
-                secant(*last, self.x, self.slope, curvature)
+        """Climb by Fisher's scoring. Near the top, BFGS corrects for what the model leaves out."""
+        previous = None
+        for _ in range(_MOST_STEPS):
+            self.slope, self.information = self._slope_and_information(reach)
+            curvature = self.information.copy()
+            if previous is not None:
+                old_x, old_slope, old_curvature = previous
+                secant(self.x - old_x, old_slope - self.slope, old_curvature, curvature)
             target, promise = self._target(self.slope, curvature)
             origin = self.x
             if not promise > _ARRIVED or not self._advance(target, promise):
@@ -58,86 +78,96 @@ class Search:
             if promise < last_gain:
                 self.slope -= curvature @ (self.x - origin)
                 return
-            last = (origin, self.slope, curvature) if promise < _NEAR else None
+            previous = (origin, self.slope, curvature) if promise < _NEAR else None
 
     def rescue(self) -> None:
-        """For where scoring has stalled: a simplex search, which is slow but needs no slopes."""
+        """Climb where scoring has stalled, by a simplex search: it is slow, but needs no slopes."""
         from scipy.optimize import minimize
 
-        self.score(0, _VAST)  # a parameter may only seem idle, because it started far too small
-        self.score(0)
+        # A parameter may only seem idle, because it started far too small.
+        self.score(last_gain=0, reach=_VAST_REACH)
+        self.score(last_gain=0)
         x, k = self.x, len(self.x)
-        unit = np.where(self.high - x >= x - self.low, 1, -1) * self.unit
+        inward = np.where(self.high - x >= x - self.low, 1, -1) * self.units
         found = minimize(
-            lambda z: -self.likelihood(self._inside(x + z * unit).tolist()),
+            lambda steps: -self.likelihood(self._inside(x + steps * inward).tolist()),
             np.zeros(k),
             method="Nelder-Mead",
             options={"initial_simplex": np.eye(k + 1, k, -1), "fatol": 1e-7, "adaptive": k > 2},
         )
-        self._move(self._inside(x + found.x * unit))
-        self.score(0)
+        self._move(self._inside(x + found.x * inward))
+        self.score(last_gain=0)
 
-    def conclude(self, near: float = _POLISHED) -> tuple[Floats, str]:
-        """After scoring: the covariance of the estimates, and why x is no maximum if it is none."""
-        slope, bends = self.slope, self.curvature.diagonal()
-        curvature, cov = np.diag(bends), np.full(self.curvature.shape, np.nan)
+    def conclude(self, polished: float = _POLISHED) -> tuple[Floats, str]:
+        """After scoring, check that x is a maximum, and take a last Newton step.
+
+        Returns the covariance of the estimates and "", or else NaNs and the reason.
+        """
+        bends = self.information.diagonal()
+        cov = np.full(self.information.shape, np.nan)
         if not bends[self.low < self.high].all():
             return cov, _NO_PEAK
+
         free = self.free
-        block, inverse = free & free[:, None], np.empty(0)
+        free_pairs = free & free[:, None]
+        curvature = np.diag(bends)
+        free_cov: Floats | None = np.empty(0)
         if free.any():
-            slope[free], observed = self._differences(free)
+            self.slope[free], observed = self._central_differences(free)
             if not np.isfinite(observed).all():
                 why = self.likelihood.refusal or "y is impossible there"
                 return cov, f"the search ended beside invalid values, so give bounds ({why})"
-            if observed.diagonal().min() <= 0:
-                return cov, _NO_PEAK
-            scale = observed.diagonal() ** -0.5
-            values, vectors = np.linalg.eigh(observed * scale * scale[:, None])
-            if not values[0] > _FLAT:
-                return cov, _NO_PEAK
-            root = vectors * scale[:, None] / np.sqrt(values)
-            curvature[block], inverse = observed.ravel(), root @ root.T
-        target, promise = self._target(slope, curvature)
+            curvature[free_pairs] = observed.ravel()
+            free_cov = _inverse_at_peak(observed)
+        if free_cov is None:
+            return cov, _NO_PEAK
+
+        target, promise = self._target(self.slope, curvature)
         if not promise < _ACCEPTED:
             return cov, "the likelihood still rises: try another start, or give bounds"
         moved = (self._off_bounds(target) == free).all() and self._move(target)
-        if moved and promise > near:  # too far off for one Newton step to give every digit
-            return self.conclude(near=math.inf)
-        cov[block] = inverse.ravel()
+        if moved and promise > polished:
+            return self.conclude(polished=math.inf)
+        cov[free_pairs] = free_cov.ravel()
         return cov, ""
 
-    def _slope(self, reach: float) -> tuple[Floats, Floats]:
-        """The gradient and Fisher's information, by forward differences."""
+    def _slope_and_information(self, reach: float) -> tuple[Floats, Floats]:
+        """The gradient and Fisher's information at x, by forward differences."""
         k = len(self.x)
-        rises, nudges, curvature = np.empty(k), np.empty(k), np.empty((k, k))
-        for _ in range(8):  # again only if the nudges prove far from their intended size
+        rises, nudges, fisher = np.empty(k), np.empty(k), np.empty((k, k))
+        for _ in range(_MOST_RESCALINGS):
             for i in range(k):
                 rises[i], nudges[i] = self._nudge(i)
-            information(self.likelihood.y, self.predictions, nudges, curvature)
-            if self._rescale(curvature.diagonal().tolist(), reach):
+            information(self.likelihood.y, self.predictions, nudges, fisher)
+            if self._rescale(fisher.diagonal().tolist(), reach):
                 break
-        return rises / nudges + nudges * curvature.diagonal() / 2, curvature
+        bias = nudges * fisher.diagonal() / 2  # of a forward difference
+        return rises / nudges + bias, fisher
 
     def _rescale(self, bends: list[float], reach: float) -> bool:
-        """Renew the units, and say whether the old ones were near enough.
+        """Renew the units from the information's diagonal. Says if the old ones were near enough.
 
         Where the likelihood is flat a standard error is no measure, so the parameter's own size
         caps it. One that sits on a bound, at 0 say, has no size of its own.
         """
-        near = True
+        near_enough = True
         for i, value in enumerate(self.x.tolist()):
-            size, before = max(abs(value), self.typical[i]), self.unit[i]
-            widest = min((_VAST if value in self.bounds[i] else reach) * size, 1e6 * before)
-            self.unit[i] = min(bends[i] ** -0.5, widest) if 0 < bends[i] < math.inf else widest
-            near = near and before / 100 < self.unit[i] < before * 100
-        return near
+            old_unit = self.units[i]
+            size = max(abs(value), self.start_sizes[i])
+            multiple = _VAST_REACH if value in self.bounds[i] else reach
+            unit = min(multiple * size, 1e6 * old_unit)
+            if 0 < bends[i] < math.inf:
+                unit = min(bends[i] ** -0.5, unit)
+            self.units[i] = unit
+            near_enough &= old_unit / 100 < unit < old_unit * 100
+        return near_enough
 
     def _nudge(self, i: int) -> tuple[float, float]:
-        """The rise and the run of a small move in one parameter, to whichever side is open."""
+        """Move parameter i a little, to whichever side is open. Returns the rise and the move."""
         point = self.x.tolist()
-        here, (low, high) = point[i], self.bounds[i]
-        size = min(max(_NUDGE * self.unit[i], 4 * math.ulp(here)), (high - low) / 2)
+        here = point[i]
+        low, high = self.bounds[i]
+        size = min(max(_NUDGE * self.units[i], 4 * math.ulp(here)), (high - low) / 2)
         for there in (here + size, here - size):
             if low <= there <= high and there != here:
                 point[i] = there
@@ -150,22 +180,31 @@ class Search:
     def _target(self, slope: Floats, curvature: Floats) -> tuple[Floats, float]:
         """The top of the quadratic within the box, and the gain that it promises."""
         target = self.x.copy()
-        return target, box_step(self.x, slope, curvature, self.low, self.high, target)
+        promise = box_step(self.x, slope, curvature, self.low, self.high, target)
+        return target, promise
 
     def _advance(self, target: Floats, promise: float) -> bool:
-        """Go to the target, or where it gives far less than promised, the best part of the way."""
+        """Go to the target, or part of the way if it gives far less than promised.
+
+        Says whether anything was gained.
+        """
         origin, before = self.x, self.loglik
-        for _ in range(40):
+        for _ in range(_MOST_SHORTENINGS):
             moved = self._move(target)
-            if self.loglik > before and (not moved or self.loglik - before > promise / 4):
+            gain = self.loglik - before
+            if gain > 0 and (not moved or gain > promise / 4):
                 break
             target = origin + (target - origin) / 3
         return self.loglik > before
 
     def _move(self, x: Floats) -> bool:
-        loglik = self.likelihood(x.tolist(), self.predictions[1])
-        if better := loglik > self.loglik:
-            self.x, self.loglik, self.predictions[0] = x, loglik, self.predictions[1]
+        """Go to x if the likelihood is higher there, and say whether it is."""
+        loglik = self.likelihood(x.tolist(), self.trial_predictions)
+        better = loglik > self.loglik
+        if better:
+            self.x = x
+            self.loglik = loglik
+            self.predictions[0] = self.trial_predictions
         return better
 
     def _inside(self, x: Floats) -> Floats:
@@ -174,22 +213,43 @@ class Search:
     def _off_bounds(self, x: Floats) -> Mask:
         return (self.low < x) & (x < self.high)
 
-    def _differences(self, free: Mask) -> tuple[Floats, Floats]:
-        """The gradient and the observed information, by central differences within the box."""
-        sizes = np.minimum(_PROBE * np.array(self.unit), (self.high - self.low) / 4) * free
-        centre = np.minimum(np.maximum(self.x, self.low + sizes), self.high - sizes)
+    def _central_differences(self, free: Mask) -> tuple[Floats, Floats]:
+        """The gradient and the observed information at x, in the free parameters.
+
+        Near a bound, the differences are taken around a centre a little further in.
+        """
+        margins = np.minimum(_PROBE * np.array(self.units), (self.high - self.low) / 4) * free
+        centre = np.minimum(np.maximum(self.x, self.low + margins), self.high - margins)
         middle = self.loglik if (centre == self.x).all() else self.likelihood(centre.tolist())
-        axes, size = np.diag(sizes)[free], sizes[free]
+
+        # A move along each axis, and then along each pair of axes.
+        axes = np.diag(margins)[free]
         k = len(axes)
         pairs = list(itertools.combinations(range(k), 2))
         moves = np.array([*axes, *(axes[i] + axes[j] for i, j in pairs)])
-        up, down = (
-            np.array([self.likelihood(point) for point in self._inside(points).tolist()])
-            for points in (centre + moves, centre - moves)
-        )
+        up = self._logliks(centre + moves)
+        down = self._logliks(centre - moves)
+
         drops = 2 * middle - up - down
-        bend = np.diag(drops[:k])
-        for (i, j), joint in zip(pairs, drops[k:], strict=True):
-            bend[i, j] = bend[j, i] = (joint - drops[i] - drops[j]) / 2
-        observed = bend / size / size[:, None]
-        return (up - down)[:k] / (2 * size) - observed @ (self.x - centre)[free], observed
+        bends = np.diag(drops[:k])
+        for (i, j), joint_drop in zip(pairs, drops[k:], strict=True):
+            bends[i, j] = bends[j, i] = (joint_drop - drops[i] - drops[j]) / 2
+        sizes = margins[free]
+        observed = bends / sizes / sizes[:, None]
+        slope_at_centre = (up - down)[:k] / (2 * sizes)
+        return slope_at_centre - observed @ (self.x - centre)[free], observed
+
+    def _logliks(self, points: Floats) -> Floats:
+        return np.array([self.likelihood(point) for point in self._inside(points).tolist()])
+
+
+def _inverse_at_peak(curvature: Floats) -> Floats | None:
+    """The inverse, or None unless the likelihood clearly falls in every direction."""
+    if curvature.diagonal().min() <= 0:
+        return None
+    scale = curvature.diagonal() ** -0.5
+    values, vectors = np.linalg.eigh(curvature * scale * scale[:, None])
+    if not values[0] > _FLAT:
+        return None
+    root = vectors * scale[:, None] / np.sqrt(values)
+    return root @ root.T

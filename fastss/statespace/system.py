@@ -8,14 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fastss.errors import InputError, one_of, percentage, whole_number
-from fastss.kernels.statespace.filter import run_filter, run_smoother
-from fastss.kernels.statespace.system import is_sound, propagate
+from fastss.kernels.statespace.filter import run_filter
+from fastss.kernels.statespace.smoother import new_scratch, run_smoother
+from fastss.kernels.statespace.system import Fields, is_sound, propagate
 from fastss.panel import Floats
 from fastss.statespace import inputs
 from fastss.statespace.estimation import Bounds, Estimate, maximise
-from fastss.statespace.inputs import NO_MATRICES, NO_ROWS
 from fastss.statespace.likelihood import Grid, Likelihood, over_grid
 from fastss.statespace.results import Filtered, Forecast, Simulation, Smoothed, State, band
+
+# For the outputs of the filter that are not wanted.
+_NO_ROWS, _NO_MATRICES = np.empty((0, 0)), np.empty((0, 0, 0))
 
 
 class StateSpace:
@@ -49,9 +52,9 @@ class StateSpace:
         F = inputs.shaped("design", design, (m,), timed=True)
         root_W = inputs.root("state_cov", inputs.shaped("state_cov", state_cov, (m, m), timed=True))
         V = inputs.shaped("obs_var", obs_var, (), timed=True)
-        self._parts = G, c, F, root_W, V
+        self._matrices = G, c, F, root_W, V
         self._prior = self._start(initial_mean, initial_cov)
-        if not is_sound(G, c, F, V, self._prior):
+        if not is_sound(self._matrices, self._prior):
             names = "transition", "intercept", "design", "obs_var", "initial_mean"
             for name, part in zip(names, (G, c, F, V, self._prior), strict=True):
                 inputs.finite(name, part)
@@ -60,11 +63,12 @@ class StateSpace:
 
     def __repr__(self) -> str:
         varying = ", ".join(name for name, part in self._timed() if len(part) > 1)
-        return f"StateSpace(states={len(self._prior)}{varying and ', varying: '}{varying})"
+        remark = f", varying: {varying}" if varying else ""
+        return f"StateSpace(states={len(self._prior)}{remark})"
 
     def loglik(self, y: ArrayLike) -> float:
         """Return the log-likelihood of the series y, as one number. It takes constant memory."""
-        return self._run(inputs.series(y))
+        return self._loglik(inputs.series(y))
 
     def filter(self, y: ArrayLike) -> Filtered:
         """Run the Kalman filter over the series y.
@@ -79,14 +83,13 @@ class StateSpace:
 
         Returns a `Smoothed`: each state given the whole series, and all that `filter` gives.
         """
-        values, m = inputs.series(y), len(self._prior)
-        history = np.empty((len(values) + 1, m, 2 * m + 1))
+        values = inputs.series(y)
+        n, m = len(values), len(self._prior)
+        history = np.empty((n + 1, m, 2 * m + 1))
         run = self._filter(values, history=history)
-        history[-1] = run.state._belief
-        mean, cov = np.empty(run.filtered.shape), np.empty(run.filtered_cov.shape)
-        shapes = (3 * m + 1, 3 * m + 3), (2 * m, 3 * m + 1), (2 * m, 4 * m + 2), (m, 3 * m + 1)
-        M, B, earlier, state = map(np.zeros, shapes)
-        run_smoother(*self._parts, values, run.predicted, history, M, B, earlier, state, mean, cov)
+        history[n] = run.state._belief
+        mean, cov = np.empty((n, m)), np.empty((n, m, m))
+        run_smoother(self._matrices, values, (run.predicted, history), new_scratch(m), mean, cov)
         return Smoothed(**vars(run), smoothed=mean, smoothed_cov=cov)
 
     def update(self, state: State | Filtered | None, value: float) -> State:
@@ -107,9 +110,10 @@ class StateSpace:
         Returns a `Forecast` with bounds at `level` percent. They take the system as known, so
         they leave out the error of any estimated parameter.
         """
-        gap, level = np.full(whole_number("horizon", horizon), np.nan), percentage(level)
+        future = np.full(whole_number("horizon", horizon), np.nan)
+        level = percentage(level)
         state = self._resume(past if isinstance(past, State | Filtered) else self.filter(past))
-        run = self._filter(inputs.series(gap), state)
+        run = self._filter(inputs.series(future), state)
         lo, hi = band(run.predicted, run.predicted_var, level)
         return Forecast(
             run.predicted, run.predicted_var, lo, hi, level, run.filtered, run.filtered_cov
@@ -130,15 +134,18 @@ class StateSpace:
             )
         if not (seed is None or isinstance(seed, np.random.Generator)):
             seed = whole_number("seed", seed, least=0)
-        G, c, F, root_W, V = self._parts
+        G, c, F, root_W, V = self._matrices
+        # A row for each time from 0: the draw for v, and then those for w or for the prior.
         draws = np.random.default_rng(seed).standard_normal((n + 1, m + 1))
+        shocks = c + (root_W[:n] @ draws[1:, 1:, None])[..., 0]
         states = np.empty((n + 1, m))
         states[0] = self._prior[:, 0] + self._prior[:, 1 : m + 1] @ draws[0, 1:]
-        states[1:] = c + (root_W[:n] @ draws[1:, 1:, None])[..., 0]
-        propagate(G, states)
+        propagate(G, shocks, states)
         if not np.isfinite(states).all():
             raise inputs.not_finite()
-        return Simulation((F[:n] * states[1:]).sum(1) + np.sqrt(V[:n]) * draws[1:, 0], states[1:])
+        signal = (F[:n] * states[1:]).sum(axis=1)
+        noise = np.sqrt(V[:n]) * draws[1:, 0]
+        return Simulation(signal + noise, states[1:])
 
     @staticmethod
     def estimate(
@@ -167,7 +174,7 @@ class StateSpace:
 
     def _start(self, mean: ArrayLike | None, cov: ArrayLike | None) -> Floats:
         """The prior as a belief [a | S | A]."""
-        G, c, _, root_W, _ = self._parts
+        G, c, _, root_W, _ = self._matrices
         m = len(G)
         if cov is None or isinstance(cov, str):
             kind = "diffuse" if cov is None else one_of("start", cov, ("diffuse", "stationary"))
@@ -180,14 +187,17 @@ class StateSpace:
             S = inputs.root("initial_cov", inputs.shaped("initial_cov", cov, (m, m))[None])[0]
             a = np.zeros(m) if mean is None else inputs.shaped("initial_mean", mean, (m,))
         belief = np.zeros((m, 2 * m + 1))
-        belief[:, 0], belief[:, 1 : m + 1] = a, S
+        belief[:, 0] = a
+        belief[:, 1 : m + 1] = S
         return belief
 
     def _timed(self) -> tuple[tuple[str, Floats], ...]:
-        _, _, F, root_W, V = self._parts
+        """The parts that may vary over time, by the names of their arguments."""
+        _, _, F, root_W, V = self._matrices
         return ("design", F), ("state_cov", root_W), ("obs_var", V)
 
     def _cover(self, times: int) -> None:
+        """Refuse a varying part that is given for fewer times."""
         for name, part in self._timed():
             if 1 < len(part) < times:
                 raise InputError(
@@ -196,6 +206,7 @@ class StateSpace:
                 )
 
     def _resume(self, source: State | Filtered | None) -> State | None:
+        """The state to go on from, checked against this system."""
         state = source.state if isinstance(source, Filtered) else source
         if not isinstance(state, State | None):
             raise InputError(
@@ -210,32 +221,33 @@ class StateSpace:
         return state
 
     def _filter(
-        self, y: Floats, after: State | None = None, history: Floats = NO_MATRICES
+        self, y: Floats, after: State | None = None, history: Floats = _NO_MATRICES
     ) -> Filtered:
+        """Filter a checked series, from the prior or `after` an earlier state."""
         n, m = len(y), len(self._prior)
         time, loglik = (after.time, after.loglik) if after else (0, 0.0)
         belief = (after._belief if after else self._prior).copy()
         predictions, mean, cov = np.empty((2, n)), np.empty((n, m)), np.empty((n, m, m))
-        loglik += self._run(y, predictions, time, belief, (mean, cov, history))
+        loglik += self._run(y, time, belief, (predictions, mean, cov, history))
+
         predicted, predicted_var = predictions[:, -1].tolist()
         state = State(
             time + n, mean[-1].copy(), cov[-1].copy(), predicted, predicted_var, loglik, belief
         )
-        design = self._parts[2][:n]
-        return Filtered(y.copy(), predictions[0], predictions[1], mean, cov, loglik, state, design)
+        _, _, F, _, _ = self._matrices
+        return Filtered(y.copy(), predictions[0], predictions[1], mean, cov, loglik, state, F[:n])
 
-    def _run(
-        self,
-        y: Floats,
-        predictions: Floats = NO_ROWS,
-        time: int = 0,
-        belief: Floats | None = None,
-        outputs: tuple[Floats, Floats, Floats] = (NO_ROWS, NO_MATRICES, NO_MATRICES),
-    ) -> float:
-        m = len(self._prior)
-        belief = self._prior.copy() if belief is None else belief
+    def _loglik(self, y: Floats, predictions: Floats | None = None) -> float:
+        """The log-likelihood of a checked series. `predictions` takes y's means and variances."""
+        predictions = _NO_ROWS if predictions is None else predictions
+        record = predictions, _NO_ROWS, _NO_MATRICES, _NO_MATRICES
+        return self._run(y, 0, self._prior.copy(), record)
+
+    def _run(self, y: Floats, time: int, belief: Floats, record: Fields) -> float:
+        """Move the belief from `time` through y, and return the log-likelihood of y."""
+        m = len(belief)
         tableau = np.empty((m + 1, 3 * m + 3))
-        loglik = run_filter(*self._parts, y, time, belief, tableau, predictions, *outputs)
+        loglik = run_filter(self._matrices, y, time, belief, tableau, record)
         if math.isnan(loglik):
             self._cover(time + len(y))
             raise inputs.not_finite(y)

@@ -48,7 +48,7 @@ class Series(NamedTuple):
 
     z: Floats
     origin: float  # q is measured from here, so that a large level costs no precision
-    index: Floats  # the first seasonal states, before the waves are added
+    indices: Floats  # the first seasonal states, before the waves are added
 
 
 class Gains(NamedTuple):
@@ -110,11 +110,11 @@ def run(
     Row i of `trial` holds slot i of the points, and `seasons` has a row for each seasonal state.
     Gives Σe², and Σ log(z/μ) for a multiplicative error, which is NaN unless μ stays positive.
     """
-    z, origin, index = series
+    z, origin, indices = series
     gains = gains_of(row(trial, ALPHA), row(trial, BETA), row(trial, GAMMA), row(trial, PHI))
     q, d = begin(form, gains, row(trial, LEVEL), row(trial, SLOPE))
-    for j in range(index.size):
-        s = spread(index[j])
+    for j in range(indices.size):
+        s = spread(indices[j])
         for k in range(form.waves.shape[0]):
             s += form.waves[k, j] * row(trial, WAVES + k)
         set_row(seasons, j, s)
@@ -136,7 +136,7 @@ def run(
                     least_error = at_most(least_error, error)
             set_row(errors, block + t, error)
             q, d = advance(form, gains, q, d, u)
-            position = position + 1 if position + 1 < index.size else 0
+            position = position + 1 if position + 1 < indices.size else 0
         if form.error == MULTIPLICATIVE:
             logs += log(product)
     return squares, where(least_error > -1.0, logs, math.nan)

@@ -238,7 +238,7 @@ def _keep_best(
     better = depths < best.depth
     if search.admissible:
         gains = gains_of(row(trial, ALPHA), row(trial, BETA), row(trial, GAMMA), row(trial, PHI))
-        better &= is_admissible(gains, series.index.size)
+        better &= is_admissible(gains, series.indices.size)
     depth = lowest(where(better, depths, best.depth))
     if depth == best.depth:
         return best

@@ -1,22 +1,13 @@
-"""The filter and the smoother of the general model. general_step.py has the notation.
-
-F, √W and V have time as their first axis, of length 1 where they are constant.
-"""
+"""The Kalman filter of the general model. step.py has the notation."""
 
 import math
+from typing import NamedTuple
 
 from fastss.kernels.jit import helper, kernel
-from fastss.kernels.statespace.step import (
-    DIFFUSE_BLUR,
-    clear_blur,
-    compress,
-    extent,
-    is_diffuse,
-    moments,
-    net,
-    short_loops,
-    step,
-)
+from fastss.kernels.lanes import is_observed
+from fastss.kernels.statespace.belief import Belief, belief_in, is_diffuse, moments, short_loops
+from fastss.kernels.statespace.step import Tableau, step, tableau_in
+from fastss.kernels.statespace.system import Fields, Matrices, at_time, covers, is_constant
 from fastss.panel import Floats
 
 _LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
@@ -24,200 +15,126 @@ _SETTLED = 1e-15  # a few roundings: iterating further would gain nothing
 _CERTAIN = 1e-9  # how closely a value must match a prediction that has no variance
 
 
-@helper
-def _at(part: Floats, t: int) -> int:
-    return t if len(part) > 1 else 0
+class Record(NamedTuple):
+    """What the filter writes down for each value. An array of length 0 is not wanted."""
 
-
-@helper
-def _has_settled(M: Floats, belief: Floats) -> bool:
-    short_loops()
-    for i in range(len(belief)):
-        for j in range(1, len(belief) + 1):
-            change = abs(M[1 + i, j] - belief[i, j])
-            if not change <= _SETTLED * (abs(belief[i, j]) + abs(belief[i, i + 1])):
-                return False
-    return True
-
-
-@helper
-def _matches(y: float, predicted: float, belief: Floats, c: Floats, F: Floats) -> bool:
-    """Whether y is a prediction without variance, but for rounding. Both may be near zero."""
-    state = weight = 0.0
-    for k in range(len(F)):
-        state, weight = max(state, abs(belief[k, 0]), abs(c[k])), max(weight, abs(F[k]))
-    return abs(y - predicted) <= _CERTAIN * state * weight
+    predictions: Floats  # two rows: y's mean and its variance
+    mean: Floats  # of the filtered state
+    cov: Floats
+    history: Floats  # [a | S | A] before the value
 
 
 @kernel
 def run_filter(
-    G: Floats,
-    c: Floats,
-    F: Floats,
-    root_W: Floats,
-    V: Floats,
-    y: Floats,
-    start: int,
-    belief: Floats,
-    M: Floats,
-    predictions: Floats,
-    mean: Floats,
-    cov: Floats,
-    history: Floats,
+    matrices: Fields, y: Floats, start: int, state: Floats, scratch: Floats, outputs: Fields
 ) -> float:
-    """Move `belief` from time `start` through y, and return the log-likelihood.
+    """Move `state`, which is [a | S | A], from time `start` through y. Returns the log-likelihood.
 
     A value with error e and variance Q adds -(log 2π + log Q + e²/Q)/2, and a diffuse one adds
-    -(log 2π + log F A A' F')/2. Once S stops changing, only a ← c + G a + K e is left to do.
-
-    The result is NaN for an infinite value, an overflow or a varying part that ends too soon.
-
-    Outputs of length 0 are not wanted. `predictions` takes y's mean and variance as its two
-    rows, and `history` the belief before each step.
+    -(log 2π + log F A A' F')/2. The result is NaN for an infinite value, an overflow or a varying
+    part that ends too soon. `scratch` is m + 1 by 3m + 3.
     """
     short_loops()
-    m = len(G)
-    constant = len(F) == len(root_W) == len(V) == 1
-    for span in (len(F), len(root_W), len(V)):
-        if 1 < span < start + len(y):
-            return math.nan
-    diffuse, settled, unknown = is_diffuse(belief), False, False
+    system = Matrices(*matrices)
+    record = Record(*outputs)
+    if not covers(system, start + len(y)):
+        return math.nan
+    m = len(system.G)
+    belief = belief_in(state, m)
+    tableau = tableau_in(scratch, m)
+    diffuse = is_diffuse(belief)
+    settled = unknown = False
     loglik = deviation = log_deviation = 0.0
     for i in range(len(y)):
         t = start + i
-        if len(history):
-            for k in range(m):
-                for j in range(2 * m + 1):
-                    history[i, k, j] = belief[k, j]
-        if settled and not math.isnan(y[i]):
-            predicted = 0.0
-            for k in range(m):
-                total = c[k]
-                for j in range(m):
-                    total += G[k, j] * belief[j, 0]
-                M[1 + k, 0] = total
-                predicted += F[0, k] * total
-            for k in range(m):
-                belief[k, 0] = M[1 + k, 0] + M[1 + k, 3 * m + 2] * (y[i] - predicted)
+        observed = is_observed(y[i])
+        if len(record.history):
+            _copy(state, record.history[i])
+
+        if settled and observed:
+            predicted = _settled_step(system, y[i], belief, tableau)
         else:
-            F_t, root_W_t, V_t = F[_at(F, t)], root_W[_at(root_W, t)], V[_at(V, t)]
-            predicted, deviation, unknown = step(
-                M, m + 1, belief, diffuse, t, y[i], G, c, F_t, root_W_t, V_t
-            )
+            predicted, deviation, unknown = step(system, t, y[i], belief, diffuse, tableau)
             log_deviation = math.log(deviation)
-            settled = constant and not (diffuse or math.isnan(y[i])) and _has_settled(M, belief)
-            for k in range(m):
-                for j in range(1 if settled else m + 1):
-                    belief[k, j] = M[1 + k, j]
-                for j in range(m if diffuse else 0):
-                    belief[k, m + 1 + j] = M[1 + k, 2 * m + 2 + j]
+            may_settle = is_constant(system) and observed and not diffuse
+            settled = may_settle and _has_settled(belief, tableau)
+            _adopt(tableau, belief, settled, diffuse)
             diffuse = diffuse and is_diffuse(belief)
 
         if math.isinf(y[i]) or not math.isfinite(predicted + deviation):
             return math.nan
-        if not math.isnan(y[i]):
-            if deviation != 0.0:
-                e = 0.0 if unknown else (y[i] - predicted) / deviation
-                loglik -= _LOG_ROOT_2PI + log_deviation + 0.5 * e * e
-            elif not _matches(y[i], predicted, belief, c, F[_at(F, t)]):
-                loglik = -math.inf
-        if predictions.size:
-            predictions[0, i] = predicted
-            predictions[1, i] = math.inf if unknown else deviation * deviation
-        if len(mean):
-            moments(belief, diffuse, mean[i], cov[i])
+        if observed and deviation != 0.0:
+            residual = 0.0 if unknown else (y[i] - predicted) / deviation
+            loglik -= _LOG_ROOT_2PI + log_deviation + 0.5 * residual * residual
+        elif observed and not _is_rounding(y[i] - predicted, system, t, belief):
+            loglik = -math.inf
+
+        if record.predictions.size:
+            record.predictions[0, i] = predicted
+            record.predictions[1, i] = math.inf if unknown else deviation * deviation
+        if len(record.mean):
+            moments(belief, diffuse, record.mean[i], record.cov[i])
     return loglik
 
 
 @helper
-def _substitute(
-    X: Floats, top: int, rows: int, A: int, B: Floats, diffuse: bool, out: Floats
-) -> None:
-    """Put the belief B about (z, δ) into rows of X that read: mean + (…) z + (…) δ.
-
-    Their δ part starts at column A. B's own diffuse part goes to the last m columns of `out`.
-    """
+def _settled_step(system: Matrices, y: float, belief: Belief, tableau: Tableau) -> float:
+    """Once S has stopped changing, only a ← c + G a + K e is left. Returns y's prediction."""
     short_loops()
-    m, top = len(B) // 2, max(top, 0)
-    for i in range(rows):
-        for j in range(2 * m + 1 if diffuse else m + 1):
-            total = X[top + i, 0] if j == 0 else 0.0
-            for k in range(m):
-                total += X[top + i, 1 + k] * B[k, j]
-            out[i, j] = total
-    for i in range(rows if diffuse else 0):
-        for j in range(-m, 2 * m + 1):
-            total, size = 0.0, 0.0
-            for k in range(m):
-                total += X[top + i, A + k] * B[m + k, j]
-                size += abs(X[top + i, A + k] * B[m + k, j])
-            out[i, j] = net(total, size, DIFFUSE_BLUR) if j < 0 else out[i, j] + total
-        clear_blur(out, i, -m, m, extent(X, top + i, A, m))
+    m = len(system.G)
+    predicted = 0.0
+    for i in range(m):
+        ahead = system.c[i]
+        for k in range(m):
+            ahead += system.G[i, k] * belief.a[k]
+        tableau.a[1 + i] = ahead
+        predicted += system.F[0, i] * ahead
+    for i in range(m):
+        belief.a[i] = tableau.a[1 + i] + tableau.K[1 + i] * (y - predicted)
+    return predicted
 
 
 @helper
-def _same_spread(history: Floats, t: int) -> bool:
-    """Whether S and A are unchanged from t to t + 1."""
+def _has_settled(belief: Belief, tableau: Tableau) -> bool:
+    """Whether the step has left S as it was, but for rounding."""
     short_loops()
-    for i in range(history.shape[1]):
-        for j in range(1, history.shape[2]):
-            if history[t, i, j] != history[t + 1, i, j]:
+    S = belief.S
+    for i in range(len(S)):
+        for j in range(len(S)):
+            change = abs(tableau.S[1 + i, j] - S[i, j])
+            if not change <= _SETTLED * (abs(S[i, j]) + abs(S[i, i])):
                 return False
     return True
 
 
-@kernel
-def run_smoother(
-    G: Floats,
-    c: Floats,
-    F: Floats,
-    root_W: Floats,
-    V: Floats,
-    y: Floats,
-    predicted: Floats,
-    history: Floats,
-    M: Floats,
-    B: Floats,
-    earlier: Floats,
-    state: Floats,
-    mean: Floats,
-    cov: Floats,
-) -> None:
-    """Walk back through the n + 1 filtered beliefs in `history`.
-
-    B is the belief, given all of y, about the sources (z, δ) of the filtered belief at t. Redoing
-    the step to t writes the sources at t - 1 in terms of these, and of left-over ones that no
-    later value depends on. Substituting B there gives B at t - 1, and nothing is inverted.
-
-    The scratch arrays start as zeros: B is 2m by 3m + 1, `earlier` 2m by 4m + 2 and `state`
-    m by 3m + 1.
-    """
+@helper
+def _adopt(tableau: Tableau, belief: Belief, settled: bool, diffuse: bool) -> None:
+    """Copy the new belief out of the tableau. A settled S keeps its bits, for the smoother."""
     short_loops()
-    m = len(G)
-    for i in range(2 * m):
-        B[i, 1 + i if i < m else m + 1 + i] = 1.0
-    constant = len(F) == len(root_W) == len(V) == 1
-    diffuse, repeatable = is_diffuse(history[len(y)]), False
-    for t in range(len(y) - 1, -1, -1):
-        _substitute(history[t + 1], 0, m, m + 1, B, diffuse, state)
-        moments(state, diffuse, mean[t], cov[t])
+    m = len(belief.a)
+    for i in range(m):
+        belief.a[i] = tableau.a[1 + i]
+        for j in range(m):
+            if not settled:
+                belief.S[i, j] = tableau.S[1 + i, j]
+            if diffuse:
+                belief.A[i, j] = tableau.A[1 + i, j]
 
-        if repeatable and not math.isnan(y[t]) and _same_spread(history, t):
-            for i in range(m + 1, 2 * m + 1):
-                M[i, 0] = M[i, 3 * m + 2] * (y[t] - predicted[t])
-        else:
-            diffuse = is_diffuse(history[t])
-            F_t, root_W_t, V_t = F[_at(F, t)], root_W[_at(root_W, t)], V[_at(V, t)]
-            rows = 3 * m + 1 if diffuse else 2 * m + 1
-            step(M, rows, history[t], diffuse, t, y[t], G, c, F_t, root_W_t, V_t)
-            repeatable = constant and not (diffuse or math.isnan(y[t]))
 
-        count = 2 * m if diffuse else m
-        _substitute(M, m + 1, count, 2 * m + 2, B, diffuse, earlier)
-        for i in range(count):
-            for j in range(m + 1):
-                earlier[i, count + 1 + j] = M[m + 1 + i, m + 1 + j]
-        compress(earlier, 0, count, count, 1, count + m + 2, 0.0)
-        for i in range(count):
-            for j in range(m - count, count + 1):
-                B[i, j] = earlier[i, j]
+@helper
+def _is_rounding(error: float, system: Matrices, t: int, belief: Belief) -> bool:
+    """Whether an error is negligible beside the terms of its prediction, which may cancel."""
+    F = system.F[at_time(system.F, t)]
+    largest_state = largest_weight = 0.0
+    for k in range(len(F)):
+        largest_state = max(largest_state, abs(belief.a[k]), abs(system.c[k]))
+        largest_weight = max(largest_weight, abs(F[k]))
+    return abs(error) <= _CERTAIN * largest_state * largest_weight
+
+
+@helper
+def _copy(source: Floats, target: Floats) -> None:
+    short_loops()
+    for i in range(source.shape[0]):
+        for j in range(source.shape[1]):
+            target[i, j] = source[i, j]
