@@ -15,6 +15,7 @@ from fastss.scoring.metrics.builtin import BUILTIN, OWA
 _BLOCKS = ("metric", "dataset", "group")
 _RIVALS = (*_BLOCKS, "horizon")  # rows compete where they share these
 _AVERAGES = ("mean", "median", "mean_rank")
+_GAPS = ("difference", "diff", "lo", "hi")  # between scores, and as small as those of WQL
 _KEYS = (*_BLOCKS, "unique_id", "ds", "model", "measure", "horizon")
 _PLAIN = {OWA.name: OWA.heading, "smape_pooled": "sMAPE, pooled", "unique_id": "id"}
 _FORMAL = {
@@ -101,11 +102,12 @@ def cell(value: Any, decimals: int = 3) -> str:
 
 
 def figures(values: Iterable[float]) -> list[str]:
-    """Scores that are read together: three decimals, or up to five to show three digits."""
+    """Scores that are read together: three decimals, or more where three digits need them."""
     values = [float(value) for value in values]
     sizes = [abs(value) for value in values if value and math.isfinite(value)]
     decimals = 2 - math.floor(math.log10(min(sizes, default=1.0)))
-    return [cell(value, min(max(decimals, 3), 5)) for value in values]
+    decimals = min(max(decimals, 3), 5)
+    return [f"{value:.3e}" if 0 < abs(value) < 1e-3 else cell(value, decimals) for value in values]
 
 
 def lowest(values: Floats) -> Mask:
@@ -134,6 +136,8 @@ def _cells(frame: pd.DataFrame, name: Any, own: Collection[str]) -> list[Cell]:
     if is_score and number and not of_forecasts:
         marked = zip(figures(column), _best(frame, name), strict=True)
         return [Cell(text, True, bool(best)) for text, best in marked]
+    if name in _GAPS and number and frame.filter(_GAPS).abs().max(axis=None) < 0.1:
+        return [Cell(text, True) for text in figures(column)]
     if of_forecasts or name not in _TEXTS or number == (name == "metric"):
         texts = map(cell, column.astype(str) if is_time(column) else column)
     else:

@@ -80,7 +80,7 @@ def latex(grid: Grid) -> str:
     lines = [rf"\begingroup{size.command}\setlength{{\tabcolsep}}{{{size.padding}pt}}"]
     lines.append(_WITHOUT_BOOKTABS)
     for i, stack in enumerate(_stacks(grid, titles, pieces, size)):
-        lines.append(r"\par\medskip\noindent" if i else r"\par\noindent")
+        lines.append(r"\par\medskip\noindent" if i else r"\par\smallskip\noindent")
         lines += _tabular(grid, titles, stack)
     if grid.note:
         lines.append(r"\par\smallskip\noindent\parbox{\linewidth}{\footnotesize\raggedright")

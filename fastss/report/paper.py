@@ -13,6 +13,7 @@ from fastss.scoring.metrics import Metric
 from fastss.scoring.metrics.builtin import covered
 from fastss.scoring.metrics.metric import Stepwise
 from fastss.scoring.scores import Part, parts
+from fastss.scoring.tables import failures
 
 _ALPHA = 0.05
 _MARKS = {-1: "*", 0: "", 1: "†"}
@@ -70,12 +71,15 @@ def _signs(run: Run, part: Part, metric: Metric) -> list[int]:
 
 
 def _note(run: Run, metrics: Sequence[Metric]) -> str:
-    sample = "Scores are on a sample of the series. " * run.sampled
-    if len(run.labels) == 1:
-        return sample.strip()
-    nearest = " (for coverage, the nearest to its level)" * any(map(is_coverage, metrics))
-    return (
-        f"{sample}The best in each column is bold{nearest}. Significantly better (*) or worse (†) "
-        f"than {cell(run.baseline)} at the {_ALPHA:.0%} level, by paired tests over series with "
-        "Holm's adjustment."
-    )
+    sentences = ["Scores are on a sample of the series."] * run.sampled
+    if len(run.labels) > 1:
+        nearest = " (for coverage, the nearest to its level)" * any(map(is_coverage, metrics))
+        sentences.append(
+            f"The best in each column is bold{nearest}. Significantly better (*) or worse (†) "
+            f"than {cell(run.baseline)} at the {_ALPHA:.0%} level, by paired tests over series "
+            "with Holm's adjustment."
+        )
+    if len(counts := failures(run)["model"].value_counts()):
+        each = ", ".join(f"{count:,} of {cell(label)}" for label, count in counts.items())
+        sentences.append(f"Failed forecasts were replaced by a naive method's: {each}.")
+    return " ".join(sentences)

@@ -3,6 +3,7 @@
 import io
 import logging
 import warnings
+from typing import Any
 
 import matplotlib
 from matplotlib.backends.backend_pdf import PdfPages
@@ -19,9 +20,9 @@ def picture(outlook: Outlook, ending: str) -> bytes:
     file, drawn = io.BytesIO(), pages(outlook, ending)
     if ending == ".html":
         return pictures_page(outlook.name, drawn).encode(errors="replace")
-    text_as_text = {"svg.fonttype": "none"}  # in the reader's fonts, which have more letters
+    settings: dict[Any, Any] = style.RC | {"svg.fonttype": "none"}  # readers have more fonts
     with (
-        matplotlib.rc_context(style.RC | text_as_text),
+        matplotlib.rc_context(settings),
         warnings.catch_warnings(record=True) as said,
     ):
         warnings.simplefilter("always")

@@ -47,6 +47,16 @@ def test_odd_runs_get_a_page(tmp_path, losses, figures):
     assert not re.search(r"\bnan\b", re.sub('src="[^"]*"', "", text))
 
 
+def test_a_run_with_quantiles_is_reported_by_wql_with_its_calibration(cli, tmp_path):
+    fastss.compete("m3-other", ["naive", "snaive"], quantiles="deciles", n_jobs=1, out=tmp_path)
+    assert cli("report", tmp_path, "--metric", "WQL", "--metric", "rmsse")[0] == 0
+    text = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "<h1>naive and snaive share the lowest WQL" in text
+    assert ">RMSSE</th>" in text
+    assert '<figure class="calibration">' in text
+    assert "fastss run m3-other" in text
+
+
 def test_each_data_set_gets_its_own_tests(tmp_path, monkeypatch):
     monkeypatch.setattr(page, "_picture", lambda *asked: {"address": f"{asked[1]} {asked[3]}"})
     parts = contest(noisy(30, [0, 5]), name="x"), contest(noisy(60, [5, 0]), name="y")

@@ -7,10 +7,13 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import fastss
 from fastss.api.result import Result
 from fastss.report.formats import render
+from fastss.scoring.significance import signs
 from tests.scoring.made_up import apart, contest, noisy, result_of, run_of
 
 MODELS = ["local-level-ssoe", "theta-kf", "auto-global", "ets", "median(theta-kf,damped)", "naive2"]
@@ -50,6 +53,34 @@ def test_the_best_is_bold_and_marks_follow_the_significance_table():
         r"103.000\rlap{$^{\dagger}$}",
         "100.010",
     ]
+
+
+@given(seed=st.integers(0, 999), series=st.sampled_from([2, 10, 25, 300]), wild=st.integers(0, 3))
+def test_marks_always_agree_with_the_significance_table(seed, series, wild):
+    random = np.random.default_rng(seed)
+    losses = noisy(series, random.uniform(-6, 6, 4) / np.sqrt(series), seed)
+    losses[:wild, 1] += 1e4
+    table = result_of(losses).significance()
+    expected = np.sign(table["difference"]) * (table["p_value"] <= 0.05)
+    assert signs(losses, 0, 0.05) == expected.tolist()
+
+
+def test_the_note_tells_of_a_sample_and_of_fallbacks():
+    data = {"a": [1.0, 3, 2, 5], "b": [2.0, 1, 4, 4], "c": [1.0, 2, 4, 3]}
+    settings = {"horizon": 1, "season_length": 4, "series": ["a", "b"], "n_jobs": 1}
+    note = fastss.compete(data, ["naive", "snaive"], **settings).to_markdown().splitlines()[-1]
+    assert note.startswith("Scores are on a sample")
+    assert note.endswith("replaced by a naive method's: 2 of snaive.")
+
+
+def test_small_scores_and_differences_keep_three_digits():
+    result = result_of([[0.0931, 0.0924, 2.868e-5]])
+    assert re.findall(r"\| \w \| (.*) \|", result.to_markdown("mase")) == [
+        "0.09310",
+        "0.09240",
+        "**2.868 × 10⁻⁵**",
+    ]
+    assert "-0.00670" in render(result_of([[0.0991, 0.0924]]).significance(), "markdown")
 
 
 def test_the_best_coverage_is_the_nearest_to_the_level():

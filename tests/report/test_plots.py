@@ -55,6 +55,14 @@ def test_the_rank_plot_draws_the_table():
     np.testing.assert_allclose(bars, np.transpose([ranks - half, ranks + half]))
 
 
+def test_the_calibration_plot_draws_the_share_below_each_quantile():
+    result = result_of([[0.5], [2], [-0.5], [-3]], level=[80, 90], bands="a")
+    _, line = result.plot("calibration").axes[0].lines
+    assert line.get_xydata().tolist() == [[0.05, 0.25], [0.1, 0.25], [0.9, 0.75], [0.95, 0.75]]
+    with pytest.raises(ValueError, match="no quantiles"):
+        result_of([[1.0]]).plot("calibration")
+
+
 def test_lines_and_points_are_the_scores():
     result = result_of([[0.5, 2], [1.5, 6]], level=80, bands="ab")
 
