@@ -70,6 +70,8 @@ def test_a_model_that_uses_a_librarys_random_state_resumes_in_a_new_process(tmp_
         "import types; THING = types.SimpleNamespace(step=lambda y: y + 7)",
         "import types, threading; THING = types.SimpleNamespace(lock=threading.Lock(), lags=7)",
         "import types, numba; THING = types.SimpleNamespace(step=numba.njit(lambda y: y + 7))",
+        "import numba; THING = numba.vectorize(lambda y: y + 7)",
+        "import numba\n@numba.experimental.jitclass\nclass THING:\n def __init__(self): print(7)",
         "class Slotted:\n __slots__ = ['lags']\nTHING = Slotted(); THING.lags = 7",
         "import functools\nclass THING:\n lags = functools.cached_property(lambda self: 7)",
     ],

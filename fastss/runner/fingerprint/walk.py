@@ -99,7 +99,9 @@ class Walk:
 
     def _class(self, kind: type) -> Iterator[Any]:
         yield from (kind.__qualname__, version_of(kind.__module__))
-        if self._is_users(kind.__module__):
+        if type(kind).__name__ == "JitClassType":  # Numba's own members hold their addresses
+            yield from (kind.__bases__, str(vars(kind)["class_type"].struct))
+        elif self._is_users(kind.__module__):
             yield kind.__bases__
             for name, member in vars(kind).items():
                 if name not in _BOOKKEEPING and (callable(member) or not name.startswith("__")):
