@@ -56,5 +56,9 @@ def _as_pandas(source: Any) -> pd.DataFrame:
 
 def from_arrow(table: pa.Table) -> pd.DataFrame:
     """Text stays in Arrow: a Python string for each row would cost more than all the rest."""
+    for at, field in enumerate(table.schema):
+        if pa.types.is_dictionary(field.type):  # older pyarrow refuses polars' unsigned codes
+            signed = pa.dictionary(pa.int32(), field.type.value_type, field.type.ordered)
+            table = table.set_column(at, field.name, table.column(at).cast(signed))
     text = {kind: pd.ArrowDtype(kind) for kind in (pa.string(), pa.large_string())}
     return table.to_pandas(date_as_object=False, types_mapper=text.get)
