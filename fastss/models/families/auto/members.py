@@ -1,154 +1,193 @@
-"""What `auto` knows of a panel: its cycles, its members' forecasts, and each series' traits."""
+"""The unlike forecasts that `auto` blends, each with its record within the series."""
 
-from dataclasses import replace
-from functools import cached_property
-from typing import Any
+from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fastss.kernels.cycle import find_cycle
-from fastss.models.base import Model, Request
+from fastss.kernels.auto.bank import Track, run_bank
+from fastss.kernels.auto.recall import recall
+from fastss.models.base import Model, Prediction, Request
+from fastss.models.families.auto.history import History
 from fastss.models.families.damped import Damped
 from fastss.models.families.dotm import Dotm
+from fastss.models.families.intermittent import Intermittent
 from fastss.models.families.one_state import FixedLevel, OneState
-from fastss.panel import Floats, Mask, Panel
-from fastss.quantiles import tails
+from fastss.panel import Floats, Panel
 
-# What the calendar may add to a season: a quarter and a year of weeks, or a week of days.
-_LONGER_CYCLES = {1: (13, 52), 24: (168,), 48: (336,), 96: (672,)}
+NAMES = (
+    *("theta", "ar", "level", "dotm", "damped", "last", "median", "reverting", "trend"),
+    *("winters", "log_winters", "snaive", "longest_cycle", "cycle_median", "tsb"),
+)
+FEWEST_VALUES = Dotm().fewest_values(Request(1))
 
-_ROUNDING = 1e-14  # changes this small, in a series that peaks at 1, are no changes
-_FARTHEST, _LONGEST = 48, 1000  # steps and lengths beyond these count as these
+
+def _bank(smoothers: list[tuple[float, ...]]) -> Floats:
+    return np.ascontiguousarray(np.transpose(smoothers))
 
 
-MEMBERS: dict[str, Model] = {
-    "theta": OneState(kalman=True, drift="free"),
-    "ar": OneState(kalman=True, drift="free", autoregressive=True),
-    "level": FixedLevel(0.2),
-    "dotm": Dotm(),
-    "damped": Damped(),
-}
-_ON_ROOTS = "dotm", "damped"
+# Each smoother is α, β, φ, γ, δ and ρ.
+_REVERTING = _bank(
+    [
+        (alpha, 0, 0, 0, 0, rho)
+        for alpha, rho in product(
+            [0.003, 0.015, 0.06, 0.2], [0, 0.4, 0.65, 0.8, 0.9, 0.95, 0.98, 0.995]
+        )
+    ]
+)
+_TRENDING = _bank(
+    [
+        (alpha, alpha * share, phi, 0, 0, rho)
+        for (alpha, rho), share, phi in product(
+            [(0.08, 0.3), (0.25, 0.3), (0.55, 0.3), (0.95, 0)], [0.01, 0.04, 0.12, 0.35], [0.95, 1]
+        )
+    ]
+)
+_SEASONAL = _bank(
+    [
+        (alpha, beta, 0.98, gamma, delta, rho)
+        for (alpha, beta, rho), (gamma, delta) in product(
+            [
+                (0.005, 0, 0.97),
+                (0.02, 0, 0.9),
+                (0.05, 0, 0.5),
+                (0.15, 0, 0.3),
+                (0.1, 0.005, 0.2),
+                (0.3, 0.01, 0.2),
+                (0.55, 0.02, 0),
+                (0.85, 0.08, 0),
+            ],
+            [(0.05, 0.03), (0.15, 0.1), (0.25, 0.25), (0.5, 0.1)],
+        )
+    ]
+)
 
 
 class Members:
-    """Each member's view of the series, which are scaled to peak at 1 and rid of their cycles.
+    """`tracks` has each member's track, in the order of NAMES and with the cycles put back.
 
-    `means` and `fitted` have one entry for each member. So has `log_losses`, which is relative
-    to repeating the last value. A trait is a column of series, or a matrix of series by steps.
+    `estimates` has some of their parameters, which tell what kind of series each is.
     """
 
-    def __init__(self, panel: Panel, request: Request) -> None:
-        self._lengths, self._horizon = panel.lengths, request.horizon
-        peak = np.fmax.reduceat(np.abs(panel.values), panel.offsets[:-1])
-        self._unit = np.where(peak > 0, peak, 1.0)
-        values, m = panel.values / self.each_value(self._unit), request.season_length
-        self._cycles = []
-        self.cyclic, self.multiplies = np.zeros((2, len(panel)), bool)
-        for period, fewest in _cycles_to_try(m):
-            past, ahead, multiplies = find_cycle(
-                values, panel.offsets, period, fewest, request.horizon
-            )
-            if (found := ahead.any(axis=1)).any():
-                values = np.where(self.each_value(multiplies), values / past, values - past)
-                self._cycles.append((past, ahead, multiplies))
-                self.multiplies |= multiplies & ~self.cyclic
-                self.cyclic |= found
-        self._adjusted = panel.with_values(values)
-        self._seen = _without_gaps(self._adjusted)
-        self._change = self._seen.mean_change(1, power=1)[:, None] + _ROUNDING
-        self._consult(replace(request, quantiles=tails(80) if request.quantiles else ()))
+    def __init__(self, history: History) -> None:
+        self._history, self._ones = history, np.ones_like(history.leads)
+        self.estimates: list[Floats] = []
+        adjusted = [*self._estimated(), *self._smoothed()]
+        self.tracks = [
+            *map(history.adjusted.restore, adjusted),
+            *map(history.deyeared.restore, self._winters()),
+            *self._unadjusted(),
+            history.adjusted.restore(self._demand()),
+        ]
 
-    def _consult(self, request: Request) -> None:
-        plain = self._adjusted
-        positive = np.fmin.reduceat(plain.values, plain.offsets[:-1]) > 0
-        rooted = self.each_value(positive)
-        roots = plain.with_values(np.where(rooted, np.sqrt(plain.values), plain.values))
-        naive = [_without_gaps(p).mean_change(1, power=2) + _ROUNDING**2 for p in (plain, roots)]
-        self.means, self.fitted, self.log_losses, self._found = [], [], [], {}
-        for name, model in MEMBERS.items():
-            if on_roots := name in _ON_ROOTS:
-                found = model.predict(roots, replace(request, quantiles=()))
-            else:
-                found = model.predict(plain, request)
-            self._found[name] = found
-            self.means.append(_squared(found.mean, positive[:, None] & on_roots))
-            if request.paths:
-                self.fitted.append(_squared(found.paths["fitted"], rooted & on_roots))
-            loss = found.facts["loss"] + _ROUNDING**2
-            self.log_losses.append(np.log(loss / naive[on_roots])[:, None])
+    def _estimated(self) -> Iterator[Track]:
+        """theta, ar and level; then dotm and damped, on the square roots of a positive series."""
+        history, panel = self._history, self._history.adjusted.panel
+        further = history.leads - 1  # the steps from a one-step prediction to the longer lead
 
-    def each_value(self, by_series: NDArray[Any]) -> NDArray[Any]:
-        return np.repeat(by_series, self._lengths)
+        theta = self._fit(OneState(kalman=True, drift="free"), panel)
+        yield self._track(theta, shift=further * theta.params["drift"])
 
-    def restore(self, matrix: Floats) -> Floats:
-        """Forecasts of the adjusted series, with the cycles and the units put back."""
-        for _, ahead, multiplies in reversed(self._cycles):
-            matrix = np.where(multiplies[:, None], matrix * ahead, matrix + ahead)
-        return matrix * self._unit[:, None]
+        ar = self._fit(OneState(kalman=True, drift="free", autoregressive=True), panel)
+        w = ar.params["w"]
+        yield self._track(ar, w**further, ar.params["drift"] * _geometric_sum(w, further))
 
-    def restore_fitted(self, path: Floats) -> Floats:
-        for past, _, multiplies in reversed(self._cycles):
-            path = np.where(self.each_value(multiplies), path * past, path + past)
-        return path * self.each_value(self._unit)
+        yield self._track(self._fit(FixedLevel(0.2), panel))
 
-    def loss_of(self, fitted: Floats) -> Floats:
-        """The mean squared error of this path through the adjusted series, in their own units."""
-        squares = np.nan_to_num((self._adjusted.values - fitted) ** 2)
-        total = np.add.reduceat(squares, self._adjusted.offsets[:-1])
-        return total / (self._seen.lengths - 1) * self._unit**2
+        positive = np.fmin.reduceat(panel.values, panel.offsets[:-1]) > 0
+        rooted = history.each_value(positive)
+        roots = panel.with_values(np.where(rooted, np.sqrt(panel.values), panel.values))
 
-    @cached_property
-    def traits(self) -> dict[str, Floats]:
-        """Each is free of units, bounded, and of the order of 1."""
-        seen, change = self._seen, self._change
-        n, (before, last) = seen.lengths[:, None], np.hsplit(seen.tail(2), 2)
-        slope = (last - seen.values[seen.offsets[:-1], None]) / (n - 1)
-        far_change = seen.mean_change(5, power=1)[:, None]
-        observed = np.flatnonzero(~np.isnan(self._adjusted.values))
-        stale = self._adjusted.offsets[1:] - observed[seen.offsets[1:] - 1]
-        step = stale[:, None] + np.arange(self._horizon)
-        return {
-            "constant": np.ones_like(change),
-            "step": np.log(np.minimum(step, _FARTHEST) / 6),
-            "length": np.log(np.minimum(n, _LONGEST) / 40),
-            "growth": slope / change,
-            "last change": np.tanh((last - before) / change),
-            "smoothness": np.log(np.clip(far_change / change, 0.5, 5)) - 1,
-            "volatility": np.log(20 / np.clip(np.abs(last) / change, 1, 1000)) / 2,
-            "drift gain": np.tanh(2 * self.log_losses[0]),
-        }
+        def squared(track: Track) -> Track:
+            wheres = positive[:, None], rooted, rooted
+            pairs = zip(track, wheres, strict=True)
+            return Track(*(np.where(where, np.maximum(x, 0) ** 2, x) for x, where in pairs))
 
-    def uncertainty(self, mean: Floats) -> tuple[Floats, dict[str, Floats]]:
-        """A rough size of this forecast's errors, and the traits that correct it."""
-        theta, ar = (self._found[name].matrices for name in ("theta", "ar"))
-        size = (theta[2] - theta[1] + ar[2] - ar[1]) / 4
-        changes = np.abs(np.diff(self._seen.tail(25)))
-        weights = 0.85 ** np.arange(24)[::-1] * ~np.isnan(changes)
-        recent = np.nansum(changes * weights, axis=1) / weights.sum(axis=1)
-        spread = sum(np.abs(member - mean) for member in self.means) / len(self.means)
-        floor = size + _ROUNDING
-        return size, self.traits | {
-            "cyclic": 1.0 * self.cyclic[:, None],
-            "cyclic step": self.cyclic[:, None] * self.traits["step"],
-            "recent change": np.log(recent[:, None] / self._change + 0.1),
-            "model error": np.log(np.clip(size / self._change, 0.3, 30)),
-            "disagreement": np.log(np.minimum(spread / floor, 10) + 0.2),
-            "move": np.log(np.minimum(np.abs(mean - self._seen.tail(1)) / floor, 10) + 0.5),
-        }
+        dotm = self._fit(Dotm(), roots)
+        rise = dotm.mean[np.arange(len(panel)), further] - dotm.mean[:, 0]
+        yield squared(self._track(dotm, shift=rise))
+
+        damped = self._fit(Damped(), roots)
+        phi = damped.params["phi"]
+        slopes = history.earlier(damped.paths["states"][:, 1], history.leads)
+        ahead, near, far = self._track(damped)
+        far += slopes * history.each_value(phi**2 * _geometric_sum(phi, further))
+        yield squared(Track(ahead, near, far))
+
+        self.estimates = [
+            theta.params["x"],
+            w**4,
+            damped.params["alpha"],
+            damped.params["beta"],
+            phi,
+        ]
+
+    def _smoothed(self) -> Iterator[Track]:
+        """last, median, reverting and trend. `last` keeps a last spike, which may be a shift."""
+        history, panel = self._history, self._history.adjusted.panel
+        spikes = (history.raw.values - history.clean.values) / np.fmax(history.adjusted.factor, 0.3)
+        yield recall(panel.with_values(panel.values + spikes), 1, self._ones, *self._reach)
+        yield recall(panel, 15, self._ones, *self._reach)
+        yield run_bank(panel, _REVERTING, self._ones, 1, *self._reach)
+        yield run_bank(panel, _TRENDING, self._ones, 1, *self._reach)
+
+    def _winters(self) -> Iterator[Track]:
+        """Holt and Winters' method, on the values and on the logarithms of positive ones."""
+        history, panel = self._history, self._history.deyeared.panel
+        seasons = history.periods, history.season_length
+        plain = run_bank(panel, _SEASONAL, *seasons, *self._reach)
+        yield plain
+
+        # The offset keeps values near zero from ruling the logarithms.
+        offset = 0.05 * history.total(np.abs(panel.values)) / panel.observed + 1e-100
+        offset -= np.minimum(np.fmin.reduceat(panel.values, panel.offsets[:-1]), 0) * 2
+        offsets = history.each_value(offset)
+        logs = run_bank(
+            panel.with_values(np.log(panel.values + offsets)), _SEASONAL, *seasons, *self._reach
+        )
+        ceiling = 2 + 4 * np.arange(history.horizon) / panel.lengths[:, None]  # growth must end
+        yield Track(
+            np.minimum(np.exp(logs.ahead) - offset[:, None], ceiling),
+            np.minimum(np.exp(logs.near) - offsets, 2),
+            np.minimum(np.exp(logs.far) - offsets, 2),
+        )
+
+    def _demand(self) -> Track:
+        """tsb, of each value's excess over zero, or over the lowest value if that is negative."""
+        history, panel = self._history, self._history.adjusted.panel
+        base = np.minimum(np.fmin.reduceat(panel.values, panel.offsets[:-1]), 0)
+        bases = history.each_value(base)
+        demand = self._fit(Intermittent("tsb"), panel.with_values(panel.values - bases))
+        ahead, near, far = self._track(demand)
+        return Track(ahead + base[:, None], near + bases, far + bases)
+
+    def _unadjusted(self) -> Iterator[Track]:
+        """snaive, longest_cycle and cycle_median, which keep the spikes: they may be real."""
+        history, panel = self._history, self._history.capped
+        yield recall(panel, 1, history.seasons, *self._reach)
+        yield recall(panel, 1, history.periods, *self._reach)
+        yield recall(panel, 5, history.periods, *self._reach)
+
+    @property
+    def _reach(self) -> tuple[np.ndarray, int]:
+        return self._history.leads, self._history.horizon
+
+    def _fit(self, model: Model, panel: Panel) -> Prediction:
+        return model.predict(panel, Request(self._history.horizon, paths=True))
+
+    def _track(
+        self, found: Prediction, scale: Floats | None = None, shift: Floats | None = None
+    ) -> Track:
+        """At the longer lead, the model predicts `scale` × its one-step prediction + `shift`."""
+        history, near = self._history, found.paths["fitted"]
+        far = history.earlier(near, history.leads - 1)
+        if scale is not None:
+            far *= history.each_value(scale)
+        if shift is not None:
+            far += history.each_value(shift)
+        return Track(found.mean, near, far)
 
 
-def _cycles_to_try(m: int) -> list[tuple[int, int]]:
-    """Each period, and the length that it needs: one and a half cycles of the longest."""
-    longer = _LONGER_CYCLES.get(m, ())
-    return [(m, 3 * m // 2), *((period, 3 * longer[-1] // 2) for period in longer)]
-
-
-def _squared(roots: Floats, where: Mask) -> Floats:
-    return np.where(where, np.maximum(roots, 0.0) ** 2, roots)
-
-
-def _without_gaps(panel: Panel) -> Panel:
-    offsets = np.append(0, np.cumsum(panel.observed))
-    return Panel(panel.values[~np.isnan(panel.values)], offsets, panel.ids)
+def _geometric_sum(ratio: Floats, terms: np.ndarray) -> Floats:
+    """1 + ratio + ratio² + …"""
+    return np.where(ratio < 1 - 1e-9, (1 - ratio**terms) / (1 - ratio), terms)

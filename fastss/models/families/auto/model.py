@@ -1,53 +1,24 @@
 """Our best forecast from a series' own history.
 
-The season and any longer cycle are taken out, and five unlike models forecast the rest. Each is
-weighted by the inverse of its loss, tilted by the series' traits. The two tables were fitted to
-windows cut from the competitions' training parts: benchmarks/calibrate_auto.py prints them.
+history.py takes out spikes and cycles, members.py makes fifteen unlike forecasts, evidence.py
+measures the series and each member's record in it, and tables.py turns that into weights and
+quantiles. Here they are put together.
 """
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from fastss.models.base import Model, Prediction, Request
-from fastss.models.families.auto.members import MEMBERS, Members
+from fastss.models.families.auto import tables
+from fastss.models.families.auto.calendar import values_needed
+from fastss.models.families.auto.evidence import Evidence, gather
+from fastss.models.families.auto.history import History
+from fastss.models.families.auto.members import FEWEST_VALUES, NAMES, Members
+from fastss.models.families.intermittent import empirical_quantiles, without_gaps
 from fastss.panel import Floats, Panel
-from fastss.quantiles import level_of
 
-Table = Mapping[str, Sequence[float]]
-
-# fmt: off
-# What a unit of each trait adds to the log weight of theta, ar, level, dotm and damped.
-TILTS: Table = {
-    "constant":      ( 0.51, -0.91,  0.50,  0.01, -0.11),
-    "step":          (-0.44,  1.40,  0.66, -0.62, -1.00),
-    "length":        (-0.77,  0.02, -0.13,  0.51,  0.37),
-    "growth":        ( 2.22, -0.08, -1.50,  0.46, -1.10),
-    "last change":   ( 0.28, -0.52, -0.43, -0.08,  0.75),
-    "smoothness":    (-1.57, -0.84,  0.38,  0.77,  1.26),
-    "volatility":    (-0.34,  0.17,  0.88,  0.35, -1.06),
-    "drift gain":    ( 2.05,  0.31, -0.31, -0.94, -1.12),
-}
-# What it adds to the log distance from the forecast to its lower and upper 95% bound.
-REACHES: Table = {
-    "constant":      ( 1.08,  1.46),
-    "step":          ( 0.19,  0.25),
-    "length":        (-0.15, -0.12),
-    "growth":        ( 0.18,  0.13),
-    "last change":   (-0.07,  0.08),
-    "smoothness":    (-0.24, -0.11),
-    "volatility":    (-0.35, -0.01),
-    "drift gain":    ( 0.12,  0.20),
-    "cyclic":        ( 0.25,  0.10),
-    "cyclic step":   (-0.15, -0.17),
-    "recent change": ( 0.36,  0.31),
-    "model error":   (-0.15, -0.07),
-    "disagreement":  ( 0.34,  0.29),
-    "move":          (-0.01,  0.10),
-}
-# fmt: on
-TAIL_FREEDOM = 4  # other levels follow Student's distribution with these degrees of freedom
+_RECENT_DEMAND = 60  # the quantiles of intermittent demand are those of this many values
 
 
 @dataclass(frozen=True)
@@ -55,56 +26,81 @@ class Auto(Model):
     chunk_size = 2**16
 
     def fewest_values(self, request: Request) -> int:
-        return max(member.fewest_values(request) for member in MEMBERS.values())
+        return FEWEST_VALUES
 
     def _predict(self, panel: Panel, request: Request) -> Prediction:
-        members = Members(panel, request)
-        weights = weigh(members, TILTS)
-        mean = blend(weights, members.means)
-        kinds = np.where(members.multiplies, "multiplicative", "additive")
+        history, evidence = study(panel, request)
+        weights = tables.weigh(evidence, tables.network("weights")(evidence.traits))
+        mean = tables.blend(weights, evidence.forecasts)
+        floor = np.where((history.lowest >= 0) & request.own_floor, 0.0, -np.inf)[:, None]
+        mean = np.maximum(mean, floor)
+        quantiles = _quantiles(history, evidence, weights, mean, request.quantiles)
+
+        def finished(matrix: Floats) -> Floats:
+            return np.where(evidence.closed, 0, np.maximum(matrix, floor)) * history.unit[:, None]
+
         prediction = Prediction(
-            members.restore(mean),
-            params={f"weight_{name}": w[:, 0] for name, w in zip(MEMBERS, weights, strict=True)},
-            facts={"adjustment": np.where(members.cyclic, kinds, "none").astype(object)},
+            finished(mean),
+            {probability: finished(matrix) for probability, matrix in quantiles.items()},
+            params={f"weight_{name}": weights[:, k, 0] for k, name in enumerate(NAMES)},
         )
-        if request.quantiles:
-            size, traits = members.uncertainty(mean)
-            below, above = map(np.exp, scores(traits, REACHES))
-            for probability in request.quantiles:
-                reach = size * widening(level_of(probability))
-                offset = -reach * below if probability < 0.5 else reach * above
-                prediction.quantiles[probability] = members.restore(mean + offset)
         if request.paths:
-            fitted = blend([members.each_value(w[:, 0]) for w in weights], members.fitted)
-            prediction.facts["loss"] = members.loss_of(fitted)
-            prediction.paths = {"fitted": members.restore_fitted(fitted)}
+            fitted = _fitted(panel, request, weights[:, :, 0], floor[:, 0])
+            squares = np.nan_to_num((panel.values - fitted) ** 2)
+            prediction.paths = {"fitted": fitted}
+            prediction.facts = {
+                "loss": np.add.reduceat(squares, panel.offsets[:-1]) / (panel.observed - 1),
+                "form": ["intermittent" if found else None for found in evidence.intermittent],
+                "adjustment": history.adjustment(),
+            }
         return prediction
 
 
-def weigh(members: Members, tilts: Table) -> list[Floats]:
-    """Each member's weight, by series and step."""
-    tilted = scores(members.traits, tilts)
-    odds = [np.exp(score - loss) for score, loss in zip(tilted, members.log_losses, strict=True)]
-    total = sum(odds)
-    return [odd / total for odd in odds]
+def study(panel: Panel, request: Request) -> tuple[History, Evidence]:
+    """The recent history of each series, and what the tables need to know of it."""
+    recent = _latest(panel, values_needed(request.season_length))
+    history = History(recent, request.season_length, request.horizon)
+    return history, gather(history, Members(history), request.horizon)
 
 
-def blend(weights: list[Floats], parts: list[Floats]) -> Floats:
-    """The weighted mean, which is exact where the parts agree."""
-    return parts[0] + sum(w * (part - parts[0]) for w, part in zip(weights, parts, strict=True))
+def _latest(panel: Panel, count: int) -> Panel:
+    """Each series from its `count`-th last observation on."""
+    if panel.observed.max() <= count:
+        return panel
+    observed = np.flatnonzero(~np.isnan(panel.values))
+    firsts = observed[np.cumsum(panel.observed) - np.minimum(panel.observed, count)]
+    return panel.take(np.arange(len(panel)), start=firsts - panel.offsets[:-1])
 
 
-def widening(level: float) -> float:
-    """The width of an interval over that of the 95% one."""
-    from scipy.special import stdtrit
+def _quantiles(
+    history: History,
+    evidence: Evidence,
+    weights: Floats,
+    mean: Floats,
+    probabilities: tuple[float, ...],
+) -> dict[float, Floats]:
+    if not probabilities:
+        return {}
+    size, terms = tables.uncertainty(evidence, weights, mean)
+    log_scales, tails = tables.log_reaches(terms, tables.network("reaches")(evidence.traits))
+    scales = size[:, None] * np.exp(log_scales) * [[-1], [1]]
+    quantiles = {}
+    for probability in probabilities:
+        side = int(probability > 0.5)
+        shape = np.exp(tables.log_shape(probability, tails[:, side]))
+        quantiles[probability] = mean + shape * scales[:, side]
+    if (rows := np.flatnonzero(evidence.intermittent)).size:
+        demand = without_gaps(history.raw.take(rows)).tail(_RECENT_DEMAND)
+        for probability, matrix in empirical_quantiles(demand, mean[rows], probabilities).items():
+            quantiles[probability][rows] = matrix
+    return quantiles
 
-    return stdtrit(TAIL_FREEDOM, 0.5 + level / 200) / stdtrit(TAIL_FREEDOM, 0.975)
 
-
-def scores(traits: dict[str, Floats], table: Table) -> list[Floats]:
-    # A matrix product would round differently for one series than for many.
-    names = sorted(table, key=lambda name: "step" in name)  # the columns before the matrix
-    return [
-        sum((traits[name] * table[name][column] for name in names), np.zeros(1))
-        for column in range(len(table["constant"]))
-    ]
+def _fitted(panel: Panel, request: Request, weights: Floats, floor: Floats) -> Floats:
+    """The members' one-step predictions of the whole series, with the first step's weights."""
+    history = History(panel, request.season_length, 1)
+    paths = np.array([track.near for track in Members(history).tracks]).T
+    fitted = tables.blend(np.repeat(weights, panel.lengths, axis=0), paths)
+    fitted = np.maximum(fitted, history.each_value(floor)) * history.each_value(history.unit)
+    fitted[panel.offsets[:-1]] = panel.values[panel.offsets[:-1]]
+    return fitted

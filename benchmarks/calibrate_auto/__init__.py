@@ -1,0 +1,1 @@
+"""The fitting of `auto`'s tables."""

@@ -1,0 +1,164 @@
+"""A panel as `auto`'s members see it: scaled, rid of its spikes, and taken apart into cycles."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastss.kernels.auto.bank import Track
+from fastss.kernels.auto.cycle import Cycle, find_cycle
+from fastss.kernels.auto.repair import fill_gaps, remove_spikes
+from fastss.models.families.auto.calendar import cycles_of, find_wave, year_of
+from fastss.models.families.intermittent import without_gaps
+from fastss.panel import Floats, Ints, Mask, Panel
+
+_LEAST_FACTOR = 0.3  # dividing by a smaller seasonal factor would blow the noise up
+_INTERMITTENT = 0.25  # the share of demands that a zero must follow
+_LATELY = 12  # and a zero must be among this many of the latest values
+_SPIKE_ROOM = 3.0  # a spike is capped at this many times the largest ordinary value
+_CLOSED_CYCLES = 4
+
+
+@dataclass(frozen=True)
+class View:
+    """The series with some of their cycles taken out: a value is `panel` × factor + shift."""
+
+    panel: Panel
+    factor: Floats
+    shift: Floats
+    factor_ahead: Floats
+    shift_ahead: Floats
+
+    @classmethod
+    def plain(cls, panel: Panel, horizon: int) -> "View":
+        past, ahead = panel.values.size, (len(panel), horizon)
+        return cls(panel, np.ones(past), np.zeros(past), np.ones(ahead), np.zeros(ahead))
+
+    def without(self, cycle: Cycle) -> "View":
+        """This view, with one more cycle taken out."""
+        values, ratios = self.panel.values, np.repeat(cycle.multiplies, self.panel.lengths)
+        factor, shift = 1 + cycle.past * ratios, cycle.past * ~ratios
+        adjusted = (values - shift) / factor
+        # Where the season all but vanishes, a value says little of the level: lean on the trend.
+        low = np.flatnonzero(factor < _LEAST_FACTOR)
+        trend = cycle.trend[low]
+        adjusted[low] = trend + (values[low] - trend * factor[low]) / _LEAST_FACTOR
+        multiplies = cycle.multiplies[:, None]
+        return View(
+            self.panel.with_values(adjusted),
+            self.factor * factor,
+            self.shift + self.factor * shift,
+            self.factor_ahead * (1 + cycle.ahead * multiplies),
+            self.shift_ahead + self.factor_ahead * cycle.ahead * ~multiplies,
+        )
+
+    def restore(self, track: Track) -> Track:
+        """A track through this view, with the cycles put back."""
+        return Track(
+            track.ahead * self.factor_ahead + self.shift_ahead,
+            track.near * self.factor + self.shift,
+            track.far * self.factor + self.shift,
+        )
+
+
+class History:
+    """Each series is divided by its `unit`, and so peaks at 1.
+
+    Attributes:
+        raw: The values as they are.
+        capped: With the wildest spikes cut down.
+        clean: Without spikes.
+        deyeared: Also without the yearly wave of daily values.
+        adjusted: Also without the season and the other cycles.
+        seasons, periods: The shortest and the longest seasonal period that a series has room for.
+        leads: The longer of the two leads at which the members' records are kept.
+        stale: The number of missing values at the end.
+    """
+
+    def __init__(self, panel: Panel, season_length: int, horizon: int) -> None:
+        self._lengths, starts = panel.lengths, panel.offsets[:-1]
+        peak = np.fmax.reduceat(np.abs(panel.values), starts)
+        self.unit = np.where(peak > 0, peak, 1.0)
+        self.raw = panel.with_values(panel.values / self.each_value(self.unit))
+        self.lowest = np.fmin.reduceat(self.raw.values, starts)
+        observed = np.flatnonzero(~np.isnan(panel.values))
+        self.stale = panel.offsets[1:] - 1 - observed[np.cumsum(panel.observed) - 1]
+        self.span = span = self._lengths - self.stale
+
+        cycles = cycles_of(season_length)
+        self.season_length, longest = (1, 1) if season_length == 1 else (cycles[0], cycles[-1])
+        self.seasons = np.where(span >= self.season_length + 2, self.season_length, 1)
+        self.periods = np.where(span >= max(longest + 2, 5 * longest // 4), longest, self.seasons)
+        self.leads = np.minimum(max(self.season_length, 4), span // 3)
+        self.horizon = max(horizon, int(self.leads.max()))
+
+        self.intermittent = self._is_intermittent()
+        self.clean, self.capped = self._without_spikes(cycles)
+
+        self.deyeared = View.plain(self.clean, self.horizon)
+        if (year := year_of(season_length)) and self._lengths.max() >= 2 * year:
+            wave = find_wave(self.clean, year, self.intermittent, self.horizon)
+            self.deyeared = self.deyeared.without(wave)
+        self.adjusted = self.deyeared
+        for period in cycles:
+            fewest = 3 * (period if period == self.season_length else cycles[-1]) // 2
+            if period > 1 and self._lengths.max() >= fewest:
+                rest = self.adjusted.panel
+                cycle = find_cycle(rest, period, fewest, self.intermittent, self.horizon)
+                self.adjusted = self.adjusted.without(cycle)
+
+    def each_value(self, by_series: NDArray[Any]) -> NDArray[Any]:
+        return np.repeat(by_series, self._lengths)
+
+    def total(self, by_value: NDArray[Any]) -> Floats:
+        """The sum over each series, in which NaN counts as 0."""
+        return np.add.reduceat(np.where(np.isnan(by_value), 0.0, by_value), self.raw.offsets[:-1])
+
+    def earlier(self, by_value: Floats, lags: Ints) -> Floats:
+        """At each time, what stood a series' lag before it; its first value stands in at first."""
+        times = np.arange(by_value.size) - self.each_value(lags)
+        return by_value[np.maximum(times, self.each_value(self.raw.offsets[:-1]))]
+
+    def adjustment(self) -> NDArray[Any]:
+        """For each series "none", "additive" or "multiplicative"."""
+        kinds = np.full(len(self.raw), "none", dtype=object)
+        kinds[self.total(self.adjusted.shift != 0) > 0] = "additive"
+        kinds[self.total(self.adjusted.factor != 1) > 0] = "multiplicative"
+        return kinds
+
+    def closed(self, horizon: int) -> Mask:
+        """The steps whose position in the cycle was zero in each of the last four cycles."""
+        closed = np.zeros((len(self.raw), horizon), bool)
+        enough = (self.periods > 1) & (self._lengths >= _CLOSED_CYCLES * self.periods)
+        rows = np.flatnonzero(enough & (self.lowest == 0))
+        periods = self.periods[rows, None]
+        times = self.raw.offsets[rows + 1, None] + np.arange(horizon) % periods
+        zeros = [self.raw.values[times - (k + 1) * periods] == 0 for k in range(_CLOSED_CYCLES)]
+        closed[rows] = np.all(zeros, axis=0)
+        return closed
+
+    def _is_intermittent(self) -> Mask:
+        """Whether zeros still come, and often follow a demand, at the next step and a cycle later.
+
+        So a shop that closes on Sundays is not intermittent, nor is a product that has ended.
+        """
+        found, values = self.lowest == 0, self.raw.values
+        if not found.any():
+            return found
+        found &= (without_gaps(self.raw).tail(_LATELY) == 0).any(axis=1)
+        ages = np.arange(values.size) - self.each_value(self.raw.offsets[:-1])
+        for lags in np.ones_like(self.seasons), self.seasons, self.periods:
+            after_demand = (self.earlier(values, lags) > 0) & (ages >= self.each_value(lags))
+            lapses = self.total(after_demand & (values == 0))
+            found &= lapses >= _INTERMITTENT * self.total(after_demand & ~np.isnan(values))
+        return found
+
+    def _without_spikes(self, cycles: tuple[int, ...]) -> tuple[Panel, Panel]:
+        """`clean` and `capped`. Intermittent demand is all spikes, and keeps them."""
+        raw = self.raw
+        clean = remove_spikes(raw, fill_gaps(raw, self.periods), cycles)
+        clean = np.maximum(clean, self.each_value(self.lowest))
+        clean = np.where(self.each_value(self.intermittent), raw.values, clean)
+        room = self.each_value(_SPIKE_ROOM * np.fmax.reduceat(np.abs(clean), raw.offsets[:-1]))
+        return raw.with_values(clean), raw.with_values(np.clip(raw.values, -room, room))
