@@ -1,4 +1,4 @@
-"""`fastss run m4` on all 100,000 series, from start to exit."""
+"""`fastss run m4` and `fastss reproduce m4` on all 100,000 series, from start to exit."""
 
 import subprocess
 import sys
@@ -11,10 +11,15 @@ from fastss.data.competitions.catalogue import available, expand
 
 
 @pytest.fixture
-def run_m4(data_dir):
+def whole_m4(data_dir):
     if not all(available(name, data_dir) for name in expand("m4")):
         pytest.skip("needs all the M4 files: run `fastss fetch m4`")
-    return "-m", "fastss", "run", "m4", "--data-dir", data_dir, "--format", "csv"
+    return "m4", "--data-dir", data_dir
+
+
+@pytest.fixture
+def run_m4(whole_m4):
+    return "-m", "fastss", "run", *whole_m4, "--format", "csv"
 
 
 def python(*arguments):
@@ -33,3 +38,11 @@ def test_the_core_models_fit_in_memory(run_m4, benchmark, figure):
     assert "total,damped,100000," in out
     note = f"{benchmark.stats['min']:.0f} s from start to exit"
     figure("fastss run m4: peak", peak, "GB", at_most=1, note=note)
+
+
+def test_every_published_figure_is_reproduced(whole_m4, benchmark, figure):
+    command = "-m", "fastss", "reproduce", *whole_m4
+    out, peak = benchmark.pedantic(output_and_peak, command, rounds=1)
+    assert out.endswith("all 182 figures match")
+    note = f"{benchmark.stats['min']:.0f} s from start to exit"
+    figure("fastss reproduce m4: peak", peak, "GB", note=note)
