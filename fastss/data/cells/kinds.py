@@ -22,7 +22,7 @@ Kind = Literal["empty", "number", "date", "text"]
 
 # These patterns are for lower-case text, and suit both Python's and Arrow's regular expressions.
 USUAL_MISSING = ("", "na", "n/a", "<na>", "nan", "null", "none", "?")
-MISSING = r"#n/[abd]|#nv|n\.[ad]\.?|n/d|k\.a\.|\.+|…|\*+|[-–—]+|:( [a-z]{1,3})?"
+MISSING = r"#n/[abd]|#nv|n\.[ad]\.?|n/d|k\.a\.|\.+|…|\*+|[-–—]+|:( [a-z]{1,3})?|\[[a-z]\]"
 CURRENCY = r"r\$|us\$|[$€£¥₹₽₩₺]|eur|usd|gbp|chf|zł|kč|kr\.?"
 # Statistics offices mark a value as provisional, estimated, a break in the series and so on.
 FLAG = "[ \xa0]+([bcdefiprsuz]{1,3}|n)|[pr]|[ \xa0]*([*†]+|\\([a-z]{1,2}\\)|\\[[a-z]{1,2}\\])"
@@ -38,7 +38,7 @@ _DATE = re.compile(
     r"(\d{1,4}([-/.]) ?\d{1,2}\2 ?(\d{4}|\d\d?)\.?|\d{4}[-/ ]\d\d?|\d\d?[-/]\d{4})"
     r"([t ,]+\d\d?:\d\d.*|\*+)?"
     r"|\d{4}[-/ ]?(m|k?w) ?\d\d?|q[1-4]\d{4}|\d{4}[年년] ?\d\d?[月월] ?(\d\d?[日일])?"
-    r"|\d{4} ?[-–/] ?(\d{4}|\d\d)|fy ?\d\d(\d\d)?([-–/]\d+)?|\d-\d\d"
+    r"|\d{4} ?[-–/] ?(\d{4}|\d\d)|fy ?\d\d(\d\d)?([-–/]\d+)?|\d-\d\d|\d{4} \[yr\d{4}\]"
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％", "0123456789.,-+%")
@@ -96,8 +96,9 @@ def looks_like_total(labels: Sequence[Any]) -> Mask:
 
 
 def commonest(kinds: Iterable[Kind]) -> Kind:
-    counts = Counter(kind for kind in kinds if kind != "empty")
-    return max(counts, key=lambda kind: (counts[kind], kind != "text"), default="empty")
+    """A tie goes to the kind that came last, as data come after their header; but not to text."""
+    counts: Counter[Kind] = Counter(kind for kind in kinds if kind != "empty")
+    return max(reversed(counts), key=lambda kind: (counts[kind], kind != "text"), default="empty")
 
 
 def counts_up(labels: Iterable[Any], prefix: str = "") -> bool:
@@ -112,7 +113,7 @@ def counts_up(labels: Iterable[Any], prefix: str = "") -> bool:
 
 
 def _is_date_in_words(text: str) -> bool:
-    if not re.search(r"\d\d", text) or len(text) > 40:
+    if len(text) > 40 or not re.search(r"\d\d", text) or re.search(r"[\t;|]", text):
         return False
     words = re.findall(r"[^\W\d]{3,}", _WEEKDAY.sub("", text).replace("utc", "").replace("gmt", ""))
     return (len(words) == 1 and key(words[0]) in MONTHS) or period_of(text) is not None

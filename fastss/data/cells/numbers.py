@@ -17,6 +17,7 @@ Refuse = Callable[[int, str], InputError]  # the error for the cell at this plac
 Cells: TypeAlias = pa.ChunkedArray
 
 _SPACE = r"[ \x{a0}\x{202f}\x{2009}'’]"
+_CODES_FOR_MISSING = (-99.9, -99.99, -999, -999.9, -9999, -99999)
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -34,6 +35,8 @@ def read_numbers(table: Table, columns: Sequence[int], decimal: str | None) -> F
     cells = pa.chunked_array(_larger(chunks), pa.string())
     shape = len(written), len(table.rows)
     parsed = parse_numbers(cells, refuse, decimal, table.delimiter, table.notes, shape)
+    if parsed.size and (lowest := np.fmin.reduce(parsed)) in _CODES_FOR_MISSING:
+        table.notes.append(f"{lowest:g} is read as a value: empty its cells if it means missing")
     if all(typed is None for typed, _ in parts):
         return parsed.reshape(shape)
     values = np.full((len(columns), len(table.rows)), np.nan)

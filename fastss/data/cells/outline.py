@@ -11,8 +11,16 @@ from itertools import compress, zip_longest
 from typing import Any
 from unicodedata import normalize
 
-from fastss.data.cells.kinds import Kind, commonest, has_digit, is_faulty_value, kind_of, text_of
-from fastss.data.cells.periods import are_spaced_years, are_years, part_of, year_of
+from fastss.data.cells.kinds import (
+    Kind,
+    commonest,
+    counts_up,
+    has_digit,
+    is_faulty_value,
+    kind_of,
+    text_of,
+)
+from fastss.data.cells.periods import are_numbered_times, are_years, part_of, year_of
 from fastss.data.cells.words import ID_NAMES, KNOWN_NAMES, NOTE_WORDS, key
 
 SAMPLE_ROWS = 100  # looked at, from each end of the sheet
@@ -56,10 +64,14 @@ def count_notes(rows: Sequence[Row], outline: Outline) -> int:
         row = whole_row[:SAMPLE_COLUMNS]
         if not any(map(text_of, whole_row)):
             count = back if len(used) > 1 or count else 0  # a lone column may end in a gap
-        elif _is_note(row, outline.body, used) and not any(map(text_of, whole_row[len(row) :])):
-            count = back
-        else:
+            continue
+        if any(map(text_of, whole_row[len(row) :])):
             break
+        if _is_note(row, outline.body, used):
+            count = back if count == back - 1 else count
+        elif len(used) < 2 or {*map(kind_of, row)} - {"text", "empty"}:
+            break
+        # Other rows of words, such as a legend, are notes if an empty row sets them off.
     return count
 
 
@@ -125,10 +137,12 @@ class _Top:
             for text, kind in zip(self.texts[row], self.kinds[row], strict=True)
             if kind == "number"
         ]
-        if are_spaced_years(numbers) and (len(numbers) > 2 or self.corner(row) != numbers[0]):
+        if are_numbered_times(numbers) and (len(numbers) > 2 or self.corner(row) != numbers[0]):
             return any(len({*above[1:]}) >= len(numbers) for above in self.filled[:row])
         if any(len(above) >= len(self.filled[row]) - 1 > 0 for above in self.filled[:row]):
             return True
+        if len(numbers) > 5 and numbers[0] == "1" and counts_up(numbers):
+            return row + 1 == len(self.texts)
         return key(self.corner(row)) not in KNOWN_NAMES | {""} and not are_years(numbers[1:])
 
     def may_be_header(self, row: int) -> bool:
@@ -158,6 +172,8 @@ class _Top:
         kinds = {kind for kind, _ in self.pairs(row)}
         if not self.filled[row] or self._is_timeless(row):
             return True
+        if not self.corner(row) and self.body[self.used[0]] != "number":
+            return "number" not in kinds and "date" not in kinds
         return kinds <= {"text", "empty"} and ("text", "number") in self.pairs(row)
 
     def _is_timeless(self, row: int) -> bool:

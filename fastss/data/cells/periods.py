@@ -10,7 +10,11 @@ from fastss.data.cells.words import HALF_WORDS, MONTHS, QUARTER_WORDS, key
 YEARS = range(1500, 2200)  # other whole numbers are not taken for years
 
 _FOOTNOTE_MARK = re.compile(r"\s*(\[[^\[\]]*\]|\([^()]*\)|[*†¹²³⁴⁾]+|\s[pre]|\s\d\))$", re.I)
-_YEAR = re.compile(r"(?:[xy]|yr|fy ?)?(\d{4})(?:\.0+|[pref年년]| ?г\.?)?", re.I)
+# The "13th month" of some offices is the year's mean.
+_YEAR = re.compile(r"(?:[xy]|yr|fy ?)?(\d{4})(?:\.0+|[pref年년]| ?г\.?| m13)?", re.I)
+_SHORT_FISCAL_YEAR = re.compile(r"fy ?'?(\d\d)", re.I)
+_DECIMAL_YEAR = re.compile(r"\d{4}([.,]\d+)?")
+_DIGITS_OF_A_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])([0-3]\d)?")
 _SPAN = re.compile(r"(?:fy ?)?(\d{4}) ?[-–/_] ?(\d{4}|\d\d)", re.I)
 _YEAR_WITHIN = re.compile(r"(?<!\d)(\d{4})(?!\d)(?:[年년]| ?г\b)?")
 _SHORT_QUARTER = re.compile(r"(?:q([1-4])[-/ ']+|([1-4])q[-/ ']*)(\d\d)", re.I)
@@ -41,6 +45,8 @@ def unmarked(label: str) -> str:
 
 
 def year_of(label: str) -> int | None:
+    if short := _SHORT_FISCAL_YEAR.fullmatch(label):
+        return full_year(short[1])
     found = _YEAR.fullmatch(unmarked(label))
     return int(found[1]) if found and int(found[1]) in YEARS else None
 
@@ -81,7 +87,7 @@ def period_of(label: str) -> tuple[int, Part] | None:
     year = _YEAR_WITHIN.search(label)
     if year is None or int(year[1]) not in YEARS:
         return None
-    rest = label[: year.start()].removesuffix(" de ") + " " + label[year.end() :]
+    rest = re.sub(r"(?i)( de |fy ?)$", "", label[: year.start()]) + " " + label[year.end() :]
     part = part_of(rest.strip())
     return (int(year[1]), part) if part else None
 
@@ -98,6 +104,25 @@ def are_spaced_years(labels: Sequence[str]) -> bool:
         return False
     sizes = set(map(abs, steps))
     return sizes <= {1, 5, 10} or (len(steps) > 2 and max(sizes) <= 50)
+
+
+def are_even_years(labels: Sequence[str]) -> bool:
+    """Whether the labels go on as 1990, 1995, 2000 or as 1990, 1990.25, 1990.5 do."""
+    if len(labels) < 4 or not all(map(_DECIMAL_YEAR.fullmatch, labels)):
+        return False
+    years = [float(label.replace(",", ".")) for label in labels]
+    steps = [12 * (later - earlier) for earlier, later in pairwise(years)]
+    months = round(steps[0])
+    is_usual = abs(months) in (1, 3, 6, 12, 60, 120) and int(years[0]) in YEARS
+    return is_usual and all(abs(step - months) < 0.13 for step in steps)
+
+
+def are_numbered_times(labels: Sequence[str]) -> bool:
+    """Whether a row of numbers is likelier a header of times than values."""
+    if are_spaced_years(labels) or are_even_years(labels):
+        return True
+    in_order = sorted(set(labels)) in (list(labels), list(labels)[::-1])
+    return len(labels) > 2 and in_order and all(map(_DIGITS_OF_A_DATE.fullmatch, labels))
 
 
 def _year_steps(labels: Sequence[str]) -> list[int]:

@@ -52,6 +52,8 @@ VALUE_NAMES = (
     _keys("value values target obs_value"),
     _keys("wert valeur valor valore"),
 )
+# Beside the times, these say the same again.
+RESTATED_TIMES = TIME_NAMES[2] | _keys("hour stunde heure hora decimal_date decimal_year")
 # What pandas, R and spreadsheets call a column of row numbers. Those of the first set hold no data.
 ROW_NUMBER_NAMES = (
     {""} | _keys("rownames row_names unnamed_0 unnamed_0_1"),

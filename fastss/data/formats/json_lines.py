@@ -21,8 +21,8 @@ from fastss.data.options import ReadOptions, flag
 from fastss.errors import InputError, one_of
 from fastss.panel import Floats, Panel
 
-_OPENING = re.compile(r'\s*(\[\s*)?\{\s*"[^"]*"\s*:')
-_BETWEEN = re.compile(r"\s*")
+_BETWEEN = re.compile(r"(?:\s|(?:```|//|#).*+)*+")  # with comments and Markdown's fences
+_OPENING = re.compile(_BETWEEN.pattern + r'(\[\s*)?\{\s*"[^"]*"\s*:')
 
 Objects = list[dict[str, Any]]
 

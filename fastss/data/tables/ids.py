@@ -93,7 +93,7 @@ def read_ids(
 
 def note_lookalikes(ids: list[str], notes: list[str]) -> None:
     """One mistyped cell would split a series in two."""
-    plain = [normalize("NFKC", name).casefold() for name in ids]
+    plain = [normalize("NFKC", name).casefold().rstrip(".") for name in ids]
     if len(set(plain)) < len(ids):
         twin = Counter(plain).most_common(1)[0][0]
         first, second, *_ = (name for name, its in zip(ids, plain, strict=True) if its == twin)

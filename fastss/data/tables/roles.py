@@ -8,7 +8,7 @@ from typing import Any
 from fastss.data.cells.kinds import counts_up, is_faulty_value, kind_of, text_of
 from fastss.data.cells.periods import are_years, year_of
 from fastss.data.cells.table import Table
-from fastss.data.cells.words import PART_NAMES, ROW_NUMBER_NAMES, TIME_NAMES, key
+from fastss.data.cells.words import RESTATED_TIMES, ROW_NUMBER_NAMES, TIME_NAMES, key
 from fastss.data.options import ReadOptions, flag
 
 
@@ -69,8 +69,7 @@ def value_columns(
     """The free columns of numbers, and those that pass the test `also`."""
     free = roles.free
     if roles.times:  # a year or month beside the dates is no series
-        parts = TIME_NAMES[2] | PART_NAMES["hour"] - {"hr", "ora"}
-        free = [at for at in free if table.keys[at] not in parts] or free
+        free = [at for at in free if table.keys[at] not in RESTATED_TIMES] or free
     numbers = [at for at in free if table.kinds[at] == "number" or also(at)]
     # With nothing else left, the one column is meant: reading it names the cell at fault.
     return numbers or (free if len(free) == 1 else [])

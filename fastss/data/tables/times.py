@@ -8,14 +8,20 @@ import pandas as pd
 
 from fastss.data.cells.columns import Coded
 from fastss.data.cells.kinds import counts_up, kind_of, looks_like_total, text_of
-from fastss.data.cells.periods import are_years, fiscal_year_of, part_of, period_of, year_of
+from fastss.data.cells.periods import (
+    are_even_years,
+    are_years,
+    fiscal_year_of,
+    part_of,
+    period_of,
+    year_of,
+)
 from fastss.data.cells.table import Table, blank_cells, filled_down, paired
 from fastss.data.cells.words import ID_NAMES, PART_OF, TIME_NAMES, VALUE_NAMES
 from fastss.data.options import ReadOptions, flag
 from fastss.data.tables.roles import named
 from fastss.data.time.dates import parse_stamps
 from fastss.data.time.frequency import Frequency
-from fastss.data.time.numbered import from_decimal_years
 from fastss.data.time.zones import in_zone
 from fastss.errors import InputError
 from fastss.panel import Ints, Mask
@@ -31,13 +37,15 @@ _PARTS = {
     "second": (59, ":{:0>2}"),
 }
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?", re.IGNORECASE)
-_MONTH = re.compile(r"\d{4}[-/](0[1-9]|1[0-2])")
+_MONTH = re.compile(r"\d{4}[-/ ](0?[1-9]|1[0-2])")
 _SORTS = {12: "years", 6: "half years", 3: "quarters", 1: "months"}  # by their months
 
 
 def time_columns(table: Table, free: list[int], options: ReadOptions) -> list[int]:
     """The column of times, or the several that a time is split over, or none."""
     dates = [at for at in free if table.kinds[at] == "date" and not named(table, [at], ID_NAMES)]
+    if len(dates) + len(named(table, free, [set().union(*TIME_NAMES)])) > 1:
+        dates = [at for at in dates if not _is_date_of_export(table, at)]
     found = named(table, free, TIME_NAMES[:1]) or named(table, dates, TIME_NAMES) or dates
     only_years = all(PART_OF.get(table.keys[at]) == "year" for at in found)
     if only_years and (split := _year_and_parts(table, free)):
@@ -115,6 +123,10 @@ def of_one_frequency(table: Table, labels: Sequence[str], options: ReadOptions) 
     return kept
 
 
+def _is_date_of_export(table: Table, column: int) -> bool:
+    return not named(table, [column], TIME_NAMES) and len(table.distinct(column)[1]) == 1
+
+
 def _months_in(label: str) -> int | None:
     if year_of(label):
         return 12
@@ -184,7 +196,7 @@ def _unnamed_years(table: Table, free: list[int], options: ReadOptions) -> list[
         return []
     first = numbers[0]
     top = [cell for cell in table.top(first) if kind_of(cell) == "number"]
-    if are_years(top) or _are_even_years(list(dict.fromkeys(top))):
+    if are_years(top) or are_even_years(list(dict.fromkeys(top))):
         return [first]
     if len(top) > 2 and counts_up(top) and not named(table, [first], ID_NAMES + VALUE_NAMES):
         raise table.error(
@@ -192,18 +204,6 @@ def _unnamed_years(table: Table, free: list[int], options: ReadOptions) -> list[
             f"pass it as {flag('time_col')}, or pass {flag('layout')} as wide"
         )
     return []
-
-
-def _are_even_years(cells: list[str]) -> bool:
-    """Such as 1990, 1995, 2000 or 1990, 1990.25, 1990.5."""
-    if len(cells) < 4:
-        return False
-    if all(map(year_of, cells)):
-        return set(np.diff([year_of(cell) or 0 for cell in cells])) in ({1}, {-1}, {5}, {10})
-    dates = from_decimal_years(cells, [])
-    if dates is None:
-        return False
-    return set(np.abs(np.diff(12 * dates.year + dates.month))) in ({1}, {3}, {6})
 
 
 def _joined(table: Table, columns: list[int]) -> Coded:

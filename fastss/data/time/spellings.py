@@ -43,6 +43,8 @@ def _date(text: str, order: str) -> date:
     numbers = [token for token in tokens if token.isdecimal()]
     words = [key(token) or token for token in tokens if not token.isdecimal()]
     words = [word for word in words if word not in FILLER_WORDS]
+    if words and tokens[0].isalpha() and len(words) + len(numbers) == 4:
+        words, tokens = words[1:], tokens[1:]  # the day of the week, in any language
     if len(words) > 1 or not numbers or max(map(len, numbers)) > 4:
         raise ValueError(text)
     word = words[0] if words else ""

@@ -147,7 +147,7 @@ def _spacing(seen: Observations, given: Frequency | None, sparse: bool) -> Spaci
 
 
 def _remedy_for_twice(stamps: pd.Index) -> str:
-    remedy = f"keep one of the rows, or pass {flag('id_col')} if they are different series"
+    remedy = f"keep one of the rows, or pass {flag('id_col')} or {flag('time_col')} if they differ"
     if isinstance(stamps, pd.DatetimeIndex) and stamps.tz is None and not stamps.is_normalized:
         remedy += f", or {flag('timezone')} if the clocks went back"
     return remedy

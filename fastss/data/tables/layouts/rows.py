@@ -2,11 +2,13 @@
 
 from collections import Counter
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from fastss.data.cells.kinds import counts_up, kind_of
+from fastss.data.cells.kinds import counts_up, kind_of, text_of
 from fastss.data.cells.numbers import read_numbers
 from fastss.data.cells.periods import are_spaced_years, are_years, part_of, year_of
 from fastss.data.cells.table import Table, check_unique
@@ -17,9 +19,11 @@ from fastss.data.tables.ids import naming_columns, read_ids
 from fastss.data.tables.roles import Roles, named, tell
 from fastss.data.tables.series import aligned, padded
 from fastss.data.tables.times import of_one_frequency
+from fastss.data.tables.totals import find_totals
 from fastss.data.time.dates import parse_stamps
 from fastss.data.time.zones import in_zone
 from fastss.errors import InputError
+from fastss.panel import Floats
 
 
 def read(table: Table, given: Roles, options: ReadOptions) -> Dataset | None:
@@ -41,11 +45,7 @@ def read(table: Table, given: Roles, options: ReadOptions) -> Dataset | None:
     tell(table, "rows", roles)
 
     values = read_numbers(table, periods, options.decimal).T
-    ids: list[Any] = list(range(1, len(table.rows) + 1))
-    if roles.ids:
-        series, names = read_ids(table, roles.ids, outer_filled_down=True)
-        ids = [names[at] for at in series]
-    check_unique(table.name, ids)
+    ids, values = _named_rows(table, roles, values, options)
     headers = [table.names[at] for at in periods]
     if (counts_up(headers) and not are_years(headers)) or not all(map(_is_time, headers)):
         if options.frequency is None and (frequency := _frequency_of_parts(headers)):
@@ -54,6 +54,31 @@ def read(table: Table, given: Roles, options: ReadOptions) -> Dataset | None:
         return padded(table, ids, values, options)
     times, stamps = pd.factorize(_stamps(table, periods, options), sort=True)
     return aligned(table, ids, values, times, stamps, options, filled_up=True)
+
+
+def _named_rows(
+    table: Table, roles: Roles, values: Floats, options: ReadOptions
+) -> tuple[list[Any], Floats]:
+    """The ids and values of the rows that are series, and not headings or an unlabelled total."""
+    if not roles.ids:
+        return list(range(1, len(values) + 1)), values
+    last = len(values) - 1
+    unlabelled = not any(text_of(table.cell(last, column)) for column in roles.ids)
+    if unlabelled and find_totals([*range(last), "Total"], values, options, [])[last]:
+        table.skip(np.arange(len(values)) == last, "as a total")
+        values = values[:last]
+    series, names = read_ids(table, roles.ids, outer_filled_down=True)
+    ids = [names[at] for at in series]
+    headings = np.isnan(values).all(axis=1)
+    if headings.any() and not headings.all() and not table.typed:
+        headings &= table.columns[roles.values[0]].blank()
+        if len(set(ids)) < len(ids) and headings[0]:  # Men: young, old; Women: young, old
+            above = np.maximum.accumulate(np.where(headings, np.arange(len(ids)), 0))
+            ids = [f"{ids[heading]}/{name}" for heading, name in zip(above, ids, strict=True)]
+        table.skip(headings, "as headings, or for having no values")
+        ids, values = list(compress(ids, ~headings)), values[~headings]
+    check_unique(table.name, ids)
+    return ids, values
 
 
 def _is_time(header: str) -> bool:
@@ -84,7 +109,7 @@ def _names_rows(table: Table, others: list[int], periods: list[int]) -> bool:
     headers = [table.names[at] for at in periods]
     if Counter(map(kind_of, headers[:50])).most_common(1)[0][0] == "date":
         return True
-    years = len(headers) > 2 and are_spaced_years(headers)
+    years = are_spaced_years(headers)
     is_text = any(table.kinds[at] == "text" for at in others)
     dating = named(table, others, TIME_NAMES) or [at for at in others if table.kinds[at] == "date"]
     if dating and not (years and is_text and dating[0] > periods[-1]):
