@@ -62,9 +62,14 @@ class View:
 def paper_table(result: Result, metrics: Sequence[str] | None, form: str) -> str:
     """Models by data sets. In CSV and JSON a column is named by its data set and metric."""
     if form == "table":
-        legend = "\n* is the best. For tests of significance, add --format latex or markdown.\n"
-        text = overview.by_dataset(result._run, result._tabled(metrics))
-        return f"{text}\n" + legend * (len(result._run.labels) > 1)
+        blocks = [overview.by_dataset(result._run, result._tabled(metrics))]
+        if result._run.sampled:
+            blocks.append("These scores are on a sample of the series.")
+        if len(result._run.labels) > 1:
+            blocks.append(
+                "* is the best. For tests of significance, add --format latex or markdown."
+            )
+        return "\n\n".join(blocks) + "\n"
     if form in formats.FOR_READERS:
         return (result.to_latex if form == "latex" else result.to_markdown)(metrics)
     table = result.table(metrics)

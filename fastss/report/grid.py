@@ -134,7 +134,8 @@ def _cells(frame: pd.DataFrame, name: Any, own: Collection[str]) -> list[Cell]:
     of_forecasts = "ds" in frame  # whose columns are named after models
     is_score = family in BUILTIN or name in (OWA.name, *_AVERAGES, *own)
     if is_score and number and not of_forecasts:
-        marked = zip(figures(column), _best(frame, name), strict=True)
+        alike = column.groupby(frame.get("metric", np.zeros(len(frame))), sort=False)
+        marked = zip(alike.transform(figures), _best(frame, name), strict=True)
         return [Cell(text, True, bool(best)) for text, best in marked]
     if name in _GAPS and number and frame.filter(_GAPS).abs().max(axis=None) < 0.1:
         return [Cell(text, True) for text in figures(column)]

@@ -78,7 +78,8 @@ def horizons(run: Run, metric: Metric, cumulative: bool) -> Iterator[str]:
 def fallbacks(failures: pd.DataFrame, most: int = 5) -> Iterator[str]:
     """Grouped by model and message, commonest first."""
     for label, rows in failures.groupby("model", sort=False):
-        lines = [paragraph(f"{label} fell back on naive2 (else naive) {len(rows):,} times:")]
+        times = "once" if len(rows) == 1 else f"{len(rows):,} times"
+        lines = [paragraph(f"{label} fell back on naive2 (else naive) {times}:")]
         groups = sorted(rows.groupby("reason")["unique_id"], key=lambda group: -len(group[1]))
         for reason, ids in groups[:most]:
             names = ", ".join(map(str, ids[:3])) + (", ..." if len(ids) > 3 else "")

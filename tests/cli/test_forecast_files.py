@@ -138,5 +138,10 @@ def test_of_many_series_the_largest_are_drawn_and_the_title_says_so():
     (figure,) = pages(many, ".png")
     assert figure.get_suptitle() == "data: the 12 largest of 3,000 series"
     assert [axes.get_title("left") for axes in figure.axes] == [f"s{2999 - i}" for i in range(12)]
-    thirteen = pages(outlook({f"s{i}": [i, 1.0] for i in range(13)}), ".pdf")
-    assert [len(page.axes) for page in thirteen] == [12, 1]
+
+
+@pytest.mark.filterwarnings("ignore::fastss.FallbackWarning")
+def test_a_document_goes_on_to_another_page_and_shows_an_empty_series_as_such():
+    first, second = pages(outlook({f"s{i}": [i, 1.0] for i in range(12)} | {"e": []}), ".pdf")
+    assert (len(first.axes), len(second.axes)) == (12, 1)
+    assert [text.get_text() for text in second.axes[0].texts] == ["no values"]

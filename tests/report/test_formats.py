@@ -69,6 +69,11 @@ def test_readers_get_no_raw_python_values(form, row):
     assert re.search(r"Model . Difference . p \(Holm\) . In best set", text)
 
 
+def test_each_metric_has_its_own_decimals():
+    table = pd.DataFrame({"metric": ["wql", "smape", "wql"], "mean": [0.0216, 12.0, 0.5]})
+    assert re.findall(r"\d+\.\d+", render(table, "markdown")) == ["0.0216", "12.000", "0.5000"]
+
+
 def test_latex_marks_the_best_at_each_horizon():
     table = pd.DataFrame({"horizon": [1, 2, 1, 2], "mean": [1.0, 4.0, 2.0, 3.0]})
     assert re.findall(r"textbf{(.*?)}", render(table, "latex")) == ["1.000", "3.000"]

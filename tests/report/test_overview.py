@@ -7,7 +7,7 @@ import pytest
 
 import fastss
 from fastss.api.result import Result
-from fastss.cli.output import View
+from fastss.cli.output import View, paper_table
 from fastss.data.competitions.catalogue import CATALOGUE, expand
 from fastss.scoring.standings import beside_gift_eval
 from tests.scoring.made_up import contest, run_of
@@ -68,4 +68,6 @@ def test_a_sample_gets_no_place_and_no_published_rivals(shown):
     assert "a sample" in text
     assert "place" not in text
     assert "GIFT-Eval" not in text
-    assert fastss.compete("m3-other", ["naive"], sample=100, n_jobs=1).standings().empty
+    result = fastss.compete("m3-other", ["naive"], sample=100, n_jobs=1)
+    assert result.standings().empty
+    assert "a sample" in paper_table(result, None, "table")

@@ -130,6 +130,11 @@ def _keys(outlook: Outlook, bands: list[Band]) -> list[tuple[str, Artist]]:
 
 def _draw(axes: Axes, outlook: Outlook, row: int, bands: list[Band]) -> None:
     history, look = outlook.panel[row][-outlook.recent :], style.looks(outlook.labels)
+    axes.set_title(style.name(outlook.panel.ids[row], 40), fontsize=8.5)
+    if not history.size:
+        axes.set(xticks=[], yticks=[])
+        axes.text(0.5, 0.5, "no values", color=style.GREY, ha="center")
+        return
     positions = outlook.panel.lengths[row] + np.arange(-history.size, outlook.horizon)
     times = _time_axis(axes, outlook.panel.times(np.full(positions.size, row), positions))
     past, future = times[: history.size], times[history.size :]
@@ -146,7 +151,6 @@ def _draw(axes: Axes, outlook: Outlook, row: int, bands: list[Band]) -> None:
             axes.vlines(future, lo, hi, color=colour, alpha=_SHADE, linewidth=7)
         else:
             axes.fill_between(future, lo, hi, color=colour, alpha=_SHADE, linewidth=0)
-    axes.set_title(style.name(outlook.panel.ids[row], 40), fontsize=8.5)
     axes.yaxis.set_major_locator(MaxNLocator(4))
     axes.grid(axis="y")
 
