@@ -15,7 +15,7 @@ from fastss.kernels.lanes import (
     is_observed,
     lanes_of,
     load_strip,
-    new_buffer,
+    new_buffers,
     store,
     total,
     where,
@@ -49,7 +49,7 @@ def adjust(values: Floats, offsets: Ints, m: int, mode: int) -> tuple[Floats, Fl
     series, room = len(offsets) - 1, np.diff(offsets).max(initial=0) + m + 2 * _TIMES
     adjusted = np.empty(values.size + _POSITIONS)  # the last lanes may run over
     indices, kinds = np.zeros((series, m)), np.zeros(series, np.int64)
-    scratch = _Scratch(*(new_buffer(size) for size in (room, room, room, m, m)))
+    scratch = _Scratch(*new_buffers(room, room, room, m, m))
     _adjust(values, offsets, mode, scratch, adjusted, indices, kinds)
     return adjusted[: values.size], indices, kinds
 

@@ -6,7 +6,7 @@ vector, which LLVM keeps in the registers that the machine has: AVX-512, AVX2 or
 and comparisons mix Lanes with plain numbers, and `&`, `|` and `~` combine comparisons. A product
 and a sum may fuse; nothing else is rearranged, and NaN stays NaN.
 
-Python calls `lanes_of`, `new_rows`, `new_buffer` and `strip_width`. The rest exist only in kernels.
+Python calls `lanes_of`, `strip_width` and the `new_` functions. The rest exist only in kernels.
 """
 
 from typing import Any
@@ -25,6 +25,7 @@ from fastss.kernels.lanes.functions import (
     log,
     lowest,
     magnitude,
+    never_unroll,
     sqrt,
     total,
     unfused,
@@ -37,6 +38,7 @@ from fastss.kernels.lanes.rows import (
     load_like,
     load_strip,
     new_buffer,
+    new_buffers,
     new_rows,
     row,
     set_row,
@@ -66,7 +68,9 @@ __all__ = [
     "log",
     "lowest",
     "magnitude",
+    "never_unroll",
     "new_buffer",
+    "new_buffers",
     "new_rows",
     "row",
     "set_row",

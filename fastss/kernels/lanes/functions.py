@@ -166,6 +166,19 @@ def lane(_: Any, x: Any, index: Any) -> Any:
     return types.float64(x, types.int64), lambda context, b, _, args: b.extract_element(*args)
 
 
+@intrinsic
+def never_unroll(_: Any) -> Any:
+    """Keep the loop around this call to one step a turn. Two would need more registers.
+
+    It is an empty piece of assembly, which costs nothing and which LLVM does not copy.
+    """
+
+    def emit(context: Any, b: Any, signature: Any, args: Any) -> None:
+        b.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], side_effect=True)
+
+    return types.void(), emit
+
+
 def _folded(combine: Emit) -> Callable[..., Any]:
     """Reduce the lanes to one number by halves, in the same order on every machine."""
 

@@ -5,6 +5,7 @@ A buffer is a contiguous float64 array or a pointer, and no bounds are checked.
 
 import math
 from collections.abc import Callable
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numba
@@ -117,3 +118,10 @@ def new_rows(*shape: int) -> Floats:
 def new_buffer(size: int) -> Floats:
     """The same as one vector, of at least this size."""
     return new_rows(-(-size // WIDTH)).ravel()
+
+
+def new_buffers(*sizes: int) -> list[Floats]:
+    """Several of them, at the cost of one."""
+    edges = [0, *accumulate(-(-int(size) // WIDTH) * WIDTH for size in sizes)]
+    space = new_buffer(edges[-1])
+    return [space[start:stop] for start, stop in pairwise(edges)]

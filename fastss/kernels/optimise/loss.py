@@ -16,7 +16,7 @@ from typing import NamedTuple
 from numba import types
 
 from fastss.kernels.jit import callback, helper
-from fastss.kernels.lanes import WIDTH
+from fastss.kernels.lanes import WIDTH, Pointer, load_strip, log, store, strip_width
 from fastss.kernels.optimise.address import POINTER, call_at
 from fastss.panel import Floats
 
@@ -29,6 +29,7 @@ TRIAL_ROWS = SPARE + 1
 # Where these rows start, for a loss that reads and writes a strip at a time.
 FIRST_AT, SECOND_AT, THIRD_AT, RESULT_AT, SPARE_AT = range(0, TRIAL_ROWS * WIDTH, WIDTH)
 
+_STRIP = strip_width(live=4)
 _SIGNATURE = types.void(POINTER, types.int64, POINTER, POINTER, types.int64, types.float64)
 
 
@@ -51,3 +52,10 @@ def address_of(loss: Loss) -> int:
 def evaluate(problem: Problem, count: int, ceiling: float) -> None:
     """Fill in the log losses of the first `count` candidates of the trial."""
     call_at(problem.loss, (problem.z, problem.n, problem.options, problem.trial, count, ceiling))
+
+
+@helper
+def take_logs(trial: Pointer, count: int) -> None:
+    """Turn the first `count` losses in row `RESULT` into their logarithms."""
+    for at in range(RESULT_AT, RESULT_AT + count, _STRIP):
+        store(trial, at, log(load_strip(trial, at, _STRIP)))

@@ -4,24 +4,26 @@ A coarse grid finds the basins. The lowest of them are each refined, and the bes
 """
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fastss.kernels.jit import helper, kernel
 from fastss.kernels.lanes import (
     WIDTH,
+    anywhere,
     at_least,
     clip,
     first,
     highest,
     is_missing,
+    like,
     load,
     load_strip,
     lowest,
     magnitude,
-    new_buffer,
+    new_buffers,
     new_rows,
     row,
     set_row,
@@ -54,7 +56,7 @@ class _Losses(NamedTuple):
 
 
 def minimise(
-    loss: Loss, grid: Grid, panel: Panel, options: Sequence[float] = (), quick: Loss | None = None
+    loss: Loss, grid: Grid, panel: Panel, options: ArrayLike = (), quick: Loss | None = None
 ) -> Floats:
     """Row i holds parameter i of each series. Every series starts with an observation.
 
@@ -65,13 +67,8 @@ def minimise(
     with_gaps = address_of(loss) if any_missing else without_gaps  # compiled only if needed
     losses = _Losses(with_gaps, without_gaps, np.asarray(options, dtype=np.float64))
     dimensions, size = grid.layout.points.shape
-    scratch = _Scratch(
-        z=new_buffer(panel.lengths.max(initial=0) + WIDTH),
-        trial=new_rows(TRIAL_ROWS),
-        heights=new_buffer(3 * size),
-        basins=new_buffer(size),
-        descent=new_descent(dimensions),
-    )
+    z, heights, basins = new_buffers(panel.lengths.max(initial=0) + WIDTH, 3 * size, size)
+    scratch = _Scratch(z, new_rows(TRIAL_ROWS), heights, basins, new_descent(dimensions))
     best = np.zeros((dimensions, len(panel)))
     _minimise(losses, panel.values, panel.offsets, panel.observed, grid.layout, scratch, best)
     return best
@@ -93,8 +90,8 @@ def _minimise(
         n = _standardise(values[offsets[series] : offsets[series + 1]], z)
         loss = losses.with_gaps if observed[series] < n else losses.without_gaps
         problem = Problem(loss, z, n, losses.options, trial)
-        _survey(problem, grid, heights)
-        _find_basins(grid, heights, basins)
+        ceiling = _survey(problem, grid, heights)
+        _find_basins(grid, heights, ceiling, basins)
 
         record = math.inf
         for _ in range(grid.starts):
@@ -136,10 +133,11 @@ def _standardise(y: Floats, z: Floats) -> int:
 
 
 @helper
-def _survey(problem: Problem, grid: Layout, heights: Floats) -> None:
-    """Fill in the grid's log losses. Those too high to be refined may come out lower than they are.
+def _survey(problem: Problem, grid: Layout, heights: Floats) -> float:
+    """Fill in the grid's log losses, and give a ceiling above which none will be refined.
 
-    It runs from the last point back, since most series fit best at high gains.
+    Those above it may come out lower than they are. The survey runs from the last point back,
+    since most series fit best at high gains.
     """
     dimensions, size = grid.points.shape
     ceiling = math.inf
@@ -152,14 +150,18 @@ def _survey(problem: Problem, grid: Layout, heights: Floats) -> None:
         store(heights, size + at, found)
         if dimensions > 1 and lowest(found) + grid.margin < ceiling:  # interpolation needs them all
             ceiling = lowest(found) + grid.margin
+    return ceiling
 
 
 @helper
-def _find_basins(grid: Layout, heights: Floats, basins: Floats) -> None:
+def _find_basins(grid: Layout, heights: Floats, ceiling: float, basins: Floats) -> None:
     """A basin has no lower neighbour along any axis. Of equal neighbours, the first counts."""
     dimensions, size = grid.points.shape
     for at in range(0, size, _STRIP):
         height = basin = load_strip(heights, size + at, _STRIP)
+        if not anywhere(height <= ceiling):
+            store(basins, at, like(height, math.inf))
+            continue
         for i in range(dimensions):
             here = load_strip(grid.points, i * size + at, _STRIP)
             has_before = load_strip(grid.below, i * size + at, _STRIP) < here

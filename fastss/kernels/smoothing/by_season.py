@@ -14,13 +14,10 @@ from fastss.kernels.lanes import (
     is_missing,
     like,
     load_strip,
-    log,
-    row,
-    set_row,
     store,
     strip_width,
 )
-from fastss.kernels.optimise.loss import FIRST_AT, RESULT, RESULT_AT
+from fastss.kernels.optimise.loss import FIRST_AT, RESULT_AT, take_logs
 from fastss.kernels.smoothing.drift import best_shift
 from fastss.kernels.smoothing.filtered import Filtered
 from fastss.panel import Floats, Ints
@@ -53,7 +50,7 @@ def by_season_loss(
                 a += gamma * e
                 r = 1.0 + (1.0 - gamma) * r
         store(trial, RESULT_AT + lane, best_shift(ee, er, rr, 0.0, drift_rule)[1])
-    set_row(trial, RESULT, log(row(trial, RESULT)))
+    take_logs(trial, count)
 
 
 @kernel

@@ -12,13 +12,10 @@ from fastss.kernels.lanes import (
     is_missing,
     like,
     load_strip,
-    log,
-    row,
-    set_row,
     store,
     strip_width,
 )
-from fastss.kernels.optimise.loss import FIRST_AT, RESULT, RESULT_AT, SECOND_AT, THIRD_AT
+from fastss.kernels.optimise.loss import FIRST_AT, RESULT_AT, SECOND_AT, THIRD_AT, take_logs
 from fastss.kernels.smoothing.filtered import Filtered
 from fastss.panel import Floats, Ints
 
@@ -53,7 +50,7 @@ def damped_loss(z: Pointer, n: int, _: Pointer, trial: Pointer, count: int, ceil
             if not anywhere(squares <= most_squares):
                 break
         store(trial, RESULT_AT + lane, squares)
-    set_row(trial, RESULT, log(row(trial, RESULT)))
+    take_logs(trial, count)
 
 
 @kernel

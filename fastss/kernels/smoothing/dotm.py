@@ -24,13 +24,10 @@ from fastss.kernels.lanes import (
     lanes_of,
     like,
     load_strip,
-    log,
-    row,
-    set_row,
     store,
     strip_width,
 )
-from fastss.kernels.optimise.loss import FIRST_AT, RESULT, RESULT_AT
+from fastss.kernels.optimise.loss import FIRST_AT, RESULT_AT, take_logs
 from fastss.kernels.smoothing.filtered import Filtered
 from fastss.panel import Floats, Ints
 
@@ -133,7 +130,7 @@ def dotm_loss(z: Pointer, n: int, _: Pointer, trial: Pointer, count: int, __: fl
     for at in range(0, count, _STRIP):
         alpha = LEAST_ALPHA + (MOST_ALPHA - LEAST_ALPHA) * load_strip(trial, FIRST_AT + at, _STRIP)
         store(trial, RESULT_AT + at, _profile(z, n, alpha)[0])
-    set_row(trial, RESULT, log(row(trial, RESULT)))
+    take_logs(trial, count)
 
 
 @kernel

@@ -22,14 +22,21 @@ from fastss.kernels.lanes import (
     like,
     load_strip,
     log,
+    never_unroll,
     row,
-    set_row,
     sqrt,
     store,
     strip_width,
 )
-from fastss.kernels.optimise.loss import FIRST_AT, RESULT, RESULT_AT, SECOND_AT, SPARE, SPARE_AT
+from fastss.kernels.optimise.loss import (
+    FIRST_AT,
+    RESULT_AT,
+    SECOND_AT,
+    SPARE_AT,
+    take_logs,
+)
 from fastss.kernels.smoothing.drift import best_shift
+from fastss.kernels.smoothing.response import TABLE_STRIP, is_tabled, sum_of_squares, tabled
 
 _WIDE_STRIP, _STRIP = strip_width(live=3), strip_width(live=7)
 
@@ -40,18 +47,30 @@ def level_ssoe_loss(z: Pointer, n: int, _: Pointer, trial: Pointer, count: int, 
     for lane in range(0, count, _WIDE_STRIP):
         gamma = load_strip(trial, FIRST_AT + lane, _WIDE_STRIP)
         store(trial, RESULT_AT + lane, _sums(z, n, 0.0, 1.0, 1.0 - gamma)[0])
-    set_row(trial, RESULT, log(row(trial, RESULT)))
+    take_logs(trial, count)
 
 
 def theta_ssoe_loss(
-    z: Pointer, n: int, rule: Pointer, trial: Pointer, count: int, _: float
+    z: Pointer, n: int, table: Pointer, trial: Pointer, count: int, _: float
 ) -> None:
-    c = z[n - 1] / (n - 1)
-    for lane in range(0, count, _STRIP):
-        gamma = load_strip(trial, FIRST_AT + lane, _STRIP)
-        vv, vr, rr, _v, _r = _sums(z, n, c, 1.0, 1.0 - gamma)
-        store(trial, RESULT_AT + lane, best_shift(vv, vr, rr, c, rule[0])[1])
-    set_row(trial, RESULT, log(row(trial, RESULT)))
+    """Its options are a table from `response`, which spares the grid's pass a product a step."""
+    c, rule = z[n - 1] / (n - 1), table[0]
+    if is_tabled(table, row(trial, 0), n - 1):
+        for lane in range(0, count, TABLE_STRIP):
+            theta = 1.0 - load_strip(trial, FIRST_AT + lane, TABLE_STRIP)
+            v = vv = vr = rr = like(theta, 0.0)
+            for t in range(1, n):
+                r, rr = tabled(table, lane, t)
+                v = (z[t] - c) - z[t - 1] + theta * v
+                vv += v * v
+                vr += v * r
+            store(trial, RESULT_AT + lane, best_shift(vv, vr, rr, c, rule)[1])
+    else:
+        for lane in range(0, count, _STRIP):
+            gamma = load_strip(trial, FIRST_AT + lane, _STRIP)
+            vv, vr, rr, _v, _r = _sums(z, n, c, 1.0, 1.0 - gamma)
+            store(trial, RESULT_AT + lane, best_shift(vv, vr, rr, c, rule)[1])
+    take_logs(trial, count)
 
 
 def ar_ssoe_loss(z: Pointer, n: int, rule: Pointer, trial: Pointer, count: int, _: float) -> None:
@@ -61,7 +80,7 @@ def ar_ssoe_loss(z: Pointer, n: int, rule: Pointer, trial: Pointer, count: int, 
         w = load_strip(trial, SECOND_AT + lane, _STRIP)
         vv, vr, rr, _v, _r = _sums(z, n, c, w, w - gamma)
         store(trial, RESULT_AT + lane, best_shift(vv, vr, rr, c, rule[0])[1])
-    set_row(trial, RESULT, log(row(trial, RESULT)))
+    take_logs(trial, count)
 
 
 def level_kalman_loss(
@@ -72,7 +91,7 @@ def level_kalman_loss(
         vv, _vr, _rr, D = _kalman_sums(z, n, 0.0, 1.0, x)
         store(trial, RESULT_AT + lane, vv)
         store(trial, SPARE_AT + lane, D)
-    _take_logs(trial, n)
+    _take_kalman_logs(trial, count, n)
 
 
 def theta_kalman_loss(
@@ -84,7 +103,7 @@ def theta_kalman_loss(
         vv, vr, rr, D = _kalman_sums(z, n, c, 1.0, x)
         store(trial, RESULT_AT + lane, best_shift(vv, vr, rr, c, rule[0])[1])
         store(trial, SPARE_AT + lane, D)
-    _take_logs(trial, n)
+    _take_kalman_logs(trial, count, n)
 
 
 def ar_kalman_loss(z: Pointer, n: int, rule: Pointer, trial: Pointer, count: int, _: float) -> None:
@@ -95,21 +114,21 @@ def ar_kalman_loss(z: Pointer, n: int, rule: Pointer, trial: Pointer, count: int
         vv, vr, rr, D = _kalman_sums(z, n, c, w, x)
         store(trial, RESULT_AT + lane, best_shift(vv, vr, rr, c, rule[0])[1])
         store(trial, SPARE_AT + lane, D)
-    _take_logs(trial, n)
+    _take_kalman_logs(trial, count, n)
 
 
 @helper
 def _sums(z: Pointer, n: int, c: float, w: Lanes, theta: Lanes) -> tuple[Lanes, ...]:
     """Σv², Σvr, Σr², Σv and the last r. The compiler drops those that a caller does not use."""
-    v = r = vv = vr = rr = v_sum = like(theta, 0.0)
+    v = r = vv = vr = v_sum = like(theta, 0.0)
     for t in range(1, n):
+        never_unroll()
         v = (z[t] - c) - w * z[t - 1] + theta * v
         r = 1.0 + theta * r
         vv += v * v
         vr += v * r
-        rr += r * r
         v_sum += v
-    return vv, vr, rr, v_sum, r
+    return vv, vr, sum_of_squares(theta, n - 1), v_sum, r
 
 
 @helper
@@ -131,6 +150,9 @@ def _kalman_sums(z: Pointer, n: int, c: float, w: Lanes, x: Lanes) -> tuple[Lane
 
 
 @helper
-def _take_logs(trial: Pointer, n: int) -> None:
+def _take_kalman_logs(trial: Pointer, count: int, n: int) -> None:
     """Turn Σv² in row RESULT and D in row SPARE into the log loss."""
-    set_row(trial, RESULT, log(row(trial, RESULT)) + log(row(trial, SPARE)) * (1.0 / (n - 1)))
+    for lane in range(0, count, _STRIP):
+        vv = load_strip(trial, RESULT_AT + lane, _STRIP)
+        D = load_strip(trial, SPARE_AT + lane, _STRIP)
+        store(trial, RESULT_AT + lane, log(vv) + log(D) * (1.0 / (n - 1)))

@@ -1,6 +1,7 @@
 """Local level, Theta and AR, each by Kalman filter or with a single source of error."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from fastss.kernels.smoothing import steady_state
 from fastss.kernels.smoothing.drift import FREE_DRIFT, NO_DRIFT, NONNEGATIVE_DRIFT
 from fastss.kernels.smoothing.filtered import Filtered
 from fastss.kernels.smoothing.one_state import filter_one_state, one_state_loss
+from fastss.kernels.smoothing.response import new_table
 from fastss.models.base import Model, Prediction, Request
 from fastss.models.estimated import Estimated, room_for
 from fastss.panel import Floats, Panel
@@ -44,6 +46,13 @@ _SEARCHES = {  # by the parameters: the loss of a series without gaps, and the g
 }
 
 
+@cache
+def _options(parameters: tuple[str, ...], drift_rule: float) -> Floats:
+    """What both losses of a model read, with the table that the quick one of `theta-ssoe` adds."""
+    options = drift_rule, "x" in parameters, "w" in parameters
+    return new_table(options, _GAINS) if parameters == ("drift", "gamma") else np.array(options)
+
+
 @dataclass(frozen=True)
 class OneState(Estimated):
     kalman: bool
@@ -67,7 +76,7 @@ class OneState(Estimated):
     def _estimate(self, panel: Panel, request: Request) -> tuple[dict[str, Floats], Filtered]:
         drift_rule = _DRIFTS[self.drift] if self.drift else NO_DRIFT
         quick_loss, grid = _SEARCHES[self.parameters]
-        options = drift_rule, self.kalman, self.autoregressive
+        options = _options(self.parameters, drift_rule)
         best = minimise(one_state_loss, grid, panel, options, quick_loss)
         gain = best[0]
         w = best[1] if self.autoregressive else np.ones(len(panel))

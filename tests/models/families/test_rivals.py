@@ -34,6 +34,14 @@ def test_a_general_optimiser_finds_no_better_dotm(seed):
     assert best * (1 - 1e-3) <= fastss.fit(y, "dotm").loss <= best * (1 + 1e-6)
 
 
+def test_dotm_intervals_reach_a_far_horizon():
+    """In quadratic time this would take minutes."""
+    fit = fastss.fit(walk(40, drift=1), "dotm")
+    low, high = fit.interval(300_000)
+    assert (np.diff(high - low) > 0).all()
+    assert (high[:6] == fit.interval(6)[1]).all()
+
+
 def test_dotm_intervals_sum_the_responses_to_each_error():
     y = walk(30, drift=1, noise=2)
     fit = fastss.fit(y, "dotm")
