@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 from fastss.kernels.jit import helper
 from fastss.kernels.lanes import Lanes, at_most, is_missing, lanes_of, log, where
-from fastss.kernels.seasonal import MULTIPLICATIVE, NONE
+from fastss.kernels.seasonal import ADDITIVE, MULTIPLICATIVE, NONE
 from fastss.panel import Floats
 
 # Eight lanes keep every state in the registers of AVX2 and NEON.
@@ -110,6 +110,20 @@ def run(
     Row i of `trial` holds slot i of the points, and `seasons` has a row for each seasonal state.
     Gives Σe², and Σ log(z/μ) for a multiplicative error, which is NaN unless μ stays positive.
     """
+    # Without a season the loop is so short that testing the form in it would take a fifth of its
+    # time. So those forms get copies of it in which their kinds are constants.
+    if form.season == NONE and form.trend != MULTIPLICATIVE:
+        if form.error == MULTIPLICATIVE:
+            known = Form(MULTIPLICATIVE, ADDITIVE, NONE, form.waves)
+            return _run(known, series, trial, seasons, errors)
+        return _run(Form(ADDITIVE, ADDITIVE, NONE, form.waves), series, trial, seasons, errors)
+    return _run(form, series, trial, seasons, errors)
+
+
+@helper
+def _run(
+    form: Form, series: Series, trial: Floats, seasons: Floats, errors: Floats
+) -> tuple[Lanes, Lanes]:
     z, origin, indices = series
     gains = gains_of(row(trial, ALPHA), row(trial, BETA), row(trial, GAMMA), row(trial, PHI))
     q, d = begin(form, gains, row(trial, LEVEL), row(trial, SLOPE))
@@ -127,7 +141,8 @@ def run(
         for t in range(values.size):
             error = u = spread(0.0)
             if not is_missing(values[t]):
-                error, u, s = observe(form, gains, values[t], origin, q, row(seasons, position))
+                s = spread(0.0) if form.season == NONE else row(seasons, position)
+                error, u, s = observe(form, gains, values[t], origin, q, s)
                 if form.season != NONE:
                     set_row(seasons, position, s)
                 squares += error * error
