@@ -39,30 +39,50 @@ def series_of(panel: Prepared, i: int) -> Series:
 
 
 @kernel
-def prepare(panel: Prepared, most_differences: int, differences: Floats) -> None:
-    """Difference each series, beyond its `d` while KPSS asks for it, and fill in the panel's rest.
+def prepare(panel: Prepared, most_differences: int, differences: Floats, tested: Floats) -> None:
+    """Difference each series, and fill in the rest of the panel. The last two are scratch space.
 
     The panel comes with the series in `y`, none beyond ±1, their filled copies in `w`, and their
-    numbers of observations in `terms`. KPSS adds none past d = 2 or d + D = `most_differences`.
+    numbers of observations in `terms`. KPSS raises `d`, up to 2 or to d + D = `most_differences`.
     """
     for i in range(panel.lengths.size):
-        start, left = panel.offsets[i], panel.lengths[i]
+        start, left, D = panel.offsets[i], panel.lengths[i], panel.D[i]
         y, w = panel.y[start : start + left], panel.w[start : start + left]
         for t in range(left):
             differences[t] = y[t]
-        D, taken = panel.D[i], 0
-        while taken < D + panel.d[i] or (
-            taken < min(D + 2, most_differences) and _wanders(differences[:left])
-        ):
-            lag = panel.m if taken < D else 1
-            left -= lag
-            for t in range(left):
-                differences[t] = differences[t + lag] - differences[t]
-                w[t] = w[t + lag] - w[t]
-            taken += 1
-        panel.d[i] = taken - D
+        for seasonal in (True, False):
+            if not seasonal:
+                panel.d[i] += _differences_needed(
+                    differences[:left], min(most_differences - D, 2), tested
+                )
+            lag, count = (panel.m, D) if seasonal else (1, panel.d[i])
+            for _ in range(count):
+                _difference(differences[:left], lag)
+                _difference(w[:left], lag)
+                left -= lag
         panel.terms[i] -= y.size - left
         _standardise(panel, i, y, w[:left], differences[:left])
+
+
+@helper
+def _difference(x: Floats, lag: int) -> None:
+    """In place. The last `lag` values are left over."""
+    for t in range(x.size - lag):
+        x[t] = x[t + lag] - x[t]
+
+
+@helper
+def _differences_needed(x: Floats, most: int, tested: Floats) -> int:
+    """Until KPSS is content. As in R, the test sees the series with its gaps closed up."""
+    n = d = 0
+    for value in x:
+        if is_observed(value):
+            tested[n] = value
+            n += 1
+    while d < most and _wanders(tested[: n - d]):
+        _difference(tested[: n - d], 1)
+        d += 1
+    return d
 
 
 @helper
@@ -81,23 +101,21 @@ def moments(x: Floats) -> tuple[int, float, float]:
 
 @helper
 def _wanders(x: Floats) -> bool:
-    """Whether KPSS's test rejects a stationary level for the observed values."""
+    """Whether KPSS's test rejects a stationary level."""
     n, mean, variance = moments(x)
     if not variance > FLAT:
         return False
     lags = int(3 * math.sqrt(n) / 13)
-    running = squares = 0.0
     long_run = n * variance
-    for t in range(x.size):
-        if is_observed(x[t]):
-            running += x[t] - mean
-            squares += running * running
-            lag, earlier = 0, t - 1
-            while lag < lags and earlier >= 0:
-                if is_observed(x[earlier]):
-                    lag += 1
-                    long_run += 2 * (1 - lag / (lags + 1)) * (x[t] - mean) * (x[earlier] - mean)
-                earlier -= 1
+    for lag in range(1, lags + 1):
+        products = 0.0
+        for t in range(n - lag):
+            products += (x[t] - mean) * (x[t + lag] - mean)
+        long_run += 2 * (1 - lag / (lags + 1)) * products
+    running = squares = 0.0
+    for value in x:
+        running += value - mean
+        squares += running * running
     return squares > _KPSS_AT_5_PERCENT * n * long_run
 
 

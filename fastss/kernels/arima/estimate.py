@@ -6,11 +6,14 @@ from fastss.kernels.arima.descent import descend
 from fastss.kernels.arima.polynomials import to_reflections
 from fastss.kernels.arima.state import (
     CONSTANT,
+    LONG_SEASON,
     SEASONAL_AR,
     Descent,
     Form,
     Series,
     Space,
+    as_filled,
+    has_gaps,
     is_autoregressive,
     unknowns,
 )
@@ -38,29 +41,38 @@ def estimate(
     """The lowest loss, with its coefficients in `found`; or infinity, if the fit is rejected.
 
     An exact fit starts from the conditional one, or from zero if there are gaps, and then from each
-    row of `starts`, in free coordinates. A loss that stays above `rival` may be a rough one. The
-    factors that have an order in `given` are the user's, and are never a reason to reject.
+    row of `starts`, in free coordinates. Gaps in a long season make the exact loss slow, so there
+    these stages see the filled copy, and a last one goes on from their best.
+
+    A loss that stays above `rival` may be a rough one. The factors that have an order in `given`
+    are the user's, and are never a reason to reject.
     """
-    k, point, lowest = unknowns(form), space.descent.point, math.inf
+    k, descent, lowest = unknowns(form), space.descent, math.inf
+    long_season = series.m > LONG_SEASON and form.P + series.D + form.Q > 0
+    draft = as_filled(series) if exact and long_season else series
     enough_terms = series.w.size - form.p - series.m * form.P > k
-    conditional = enough_terms and (series.w.size == series.terms or not exact)
+    conditional = enough_terms and not (exact and has_gaps(draft))
+    last = _FURTHER + len(starts)
+    stop = last + (draft.terms > series.terms) if exact else _EXACT
+
     for i in range(k):
-        point[i] = 0.0
-    for stage in range(
-        _CONDITIONAL if conditional else _EXACT, _FURTHER + len(starts) if exact else _EXACT
-    ):
-        if stage == _EXACT and not _to_free_coordinates(form, given, space.descent):
+        descent.point[i] = found[i] = 0.0
+    for stage in range(_CONDITIONAL if conditional else _EXACT, stop):
+        if stage == last and not _clears_the_circle(form, given, series.m, found, descent):
             break
         for i in range(k if stage >= _FURTHER else 0):
-            point[i] = starts[stage - _FURTHER, i]
+            descent.point[i] = found[i] if stage == last else starts[stage - _FURTHER, i]
+        if stage in (_EXACT, last) and not _to_free_coordinates(form, given, descent):
+            return math.inf
         only_a_start = exact and stage == _CONDITIONAL
         tolerance, bar = (_TOLERANCE_OF_A_START, math.inf) if only_a_start else (_TOLERANCE, rival)
-        loss = descend(series, form, stage >= _EXACT, tolerance, bar, space)
-        if loss < lowest and not only_a_start:
+        seen = series if stage == last else draft
+        loss = descend(seen, form, stage >= _EXACT, tolerance, bar, space)
+        if stage == last or (loss < lowest and not only_a_start):
             lowest = loss
             for i in range(k):
-                found[i] = space.descent.coefficients[i]
-    return lowest if _clears_the_circle(form, given, series.m, found, space.descent) else math.inf
+                found[i] = descent.coefficients[i]
+    return lowest if _clears_the_circle(form, given, series.m, found, descent) else math.inf
 
 
 @helper

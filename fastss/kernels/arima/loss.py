@@ -27,6 +27,7 @@ from fastss.kernels.arima.state import (
     Form,
     Series,
     Space,
+    has_gaps,
     is_autoregressive,
     row,
     set_row,
@@ -69,7 +70,6 @@ def try_point(series: Series, form: Form, exact: bool, space: Space) -> tuple[fl
     """The loss at `descent.trial`, or infinity, and N/Σv². Fills `descent.trial_gradient`."""
     rows, kalman, descent = space
     k, N, nothing = unknowns(form), series.terms, series.y[:0]
-    gaps = exact and series.w.size > N
     count = N if exact else series.w.size  # of the errors
     summed = count if exact else count - form.p - series.m * form.P
     loss = precision = math.inf
@@ -79,7 +79,7 @@ def try_point(series: Series, form: Form, exact: bool, space: Space) -> tuple[fl
             loss = math.inf
             break
         errors = rows.errors[first // NEIGHBOURS * count * LANES :]
-        if gaps:
+        if exact and has_gaps(series):
             sums = filter_levels(series, form, rows, kalman, errors, nothing, nothing)
         else:
             sums = innovations(series, form, exact, rows, errors)

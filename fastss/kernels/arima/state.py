@@ -20,6 +20,8 @@ LANES = 8  # a point and seven of its neighbours share each pass over the series
 NEIGHBOURS = LANES - 1
 spread, row, set_row = lanes_of(LANES)
 
+LONG_SEASON = 12  # beyond this the exact likelihood is used sparingly
+
 KINDS = 5
 AR, MA, SEASONAL_AR, SEASONAL_MA, CONSTANT = range(KINDS)
 
@@ -59,6 +61,17 @@ class Series(NamedTuple):
     D: int
     terms: int  # N: the observations, less the d + mD that start the differences
     zero: float  # the c that stands for no constant
+
+
+@helper
+def has_gaps(series: Series) -> bool:
+    return series.terms < series.w.size
+
+
+@helper
+def as_filled(series: Series) -> Series:
+    """The series as if the guesses in `w` had been observed."""
+    return Series(series.y, series.w, series.m, series.d, series.D, series.w.size, series.zero)
 
 
 @helper

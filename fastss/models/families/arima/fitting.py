@@ -53,7 +53,7 @@ def differenced(panel: Panel, given: Orders, test_season: bool, most_differences
         unit=np.empty(count),
         flat=np.empty(count, bool),
     )
-    prepare(prepared, most_differences, np.empty(longest))
+    prepare(prepared, most_differences, np.empty(longest), np.empty(longest))
     return prepared
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fastss.errors import InputError
 from fastss.kernels.arima.differences import Prepared
-from fastss.kernels.arima.state import AR, CONSTANT, MA, SEASONAL_AR, SEASONAL_MA
+from fastss.kernels.arima.state import AR, CONSTANT, LONG_SEASON, MA, SEASONAL_AR, SEASONAL_MA
 from fastss.kernels.arima.stepwise import Limits
 from fastss.models.base import Model, Prediction, Request, predict_except
 from fastss.models.families.arima.fitting import Estimates, differenced, further_starts, magnitudes
@@ -102,4 +102,4 @@ class Arima(Model):
         # A conditional sum needs the gaps filled with guesses, so it ranks those series only where
         # the exact filter would be too slow.
         long_and_whole = (prepared.lengths > 150) & (n == prepared.lengths)
-        return Limits(low, high, long_and_whole | (m > 12), np.empty((0, 0)))
+        return Limits(low, high, long_and_whole | (m > LONG_SEASON), np.empty((0, 0)))
