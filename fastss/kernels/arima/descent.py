@@ -7,13 +7,12 @@ on the ridges where two factors almost cancel, so near the bottom BFGS's update 
 import math
 
 from fastss.kernels.arima.loss import gauss_newton, try_point
-from fastss.kernels.arima.polynomials import to_reflections
 from fastss.kernels.arima.state import NEIGHBOURS, Descent, Form, Series, Space, row, unknowns
 from fastss.kernels.jit import helper, inlined
 from fastss.kernels.lanes import lane
 from fastss.panel import Floats
 
-_FIRST_RADIUS, _WIDEST_RADIUS = 0.5, 1.0
+_FIRST_RADIUS, _WIDEST_RADIUS = 0.2, 0.5  # longer steps leap into the basin of another minimum
 _FAST = 0.2  # a fall in the loss
 _HOPELESS = 0.02  # a step that promises less than this share of the way to a rival is not taken
 
@@ -24,8 +23,7 @@ def descend(
 ) -> float:
     """Move `descent.point` downhill, until a step promises less than `tolerance`. Give its loss.
 
-    It stops sooner if it has no hope of getting below the loss `rival`, and a conditional fit stops
-    once it is not invertible: out there the errors explode, and the valleys mean nothing.
+    It stops sooner if it has no hope of getting below the loss `rival`.
     """
     k, descent = unknowns(form), space.descent
     loss, radius, promised, length = math.inf, _FIRST_RADIUS, 0.0, 0.0
@@ -44,8 +42,6 @@ def descend(
         if fall > 0:
             loss = found
             _accept(k, space.rows.coefficients, descent)
-            if not exact and not _is_invertible(form, descent):
-                break
         promised, length = _propose(k, radius, descent)
         if not promised > tolerance + _HOPELESS * max(loss - rival, 0.0):
             break
@@ -73,14 +69,6 @@ def _next_radius(radius: float, length: float, fall: float, promised: float) -> 
     if fall > 0.7 * promised:
         return min(max(radius, 2 * length), _WIDEST_RADIUS)
     return radius
-
-
-@helper
-def _is_invertible(form: Form, descent: Descent) -> bool:
-    for first, count in ((form.p, form.q), (form.p + form.q + form.P, form.Q)):
-        if not to_reflections(descent.point, first, count, 1.0, descent.kappas):
-            return False
-    return True
 
 
 @helper

@@ -44,8 +44,8 @@ def estimate(
     row of `starts`, in free coordinates. Gaps in a long season make the exact loss slow, so there
     these stages see the filled copy, and a last one goes on from their best.
 
-    A loss that stays above `rival` may be a rough one. The factors that have an order in `given`
-    are the user's, and are never a reason to reject.
+    An exact loss that stays above `rival` may be a rough one. The factors that have an order in
+    `given` are the user's, and are never a reason to reject.
     """
     k, descent, lowest = unknowns(form), space.descent, math.inf
     long_season = series.m > LONG_SEASON and form.P + series.D + form.Q > 0
@@ -65,7 +65,8 @@ def estimate(
         if stage in (_EXACT, last) and not _to_free_coordinates(form, given, descent):
             return math.inf
         only_a_start = exact and stage == _CONDITIONAL
-        tolerance, bar = (_TOLERANCE_OF_A_START, math.inf) if only_a_start else (_TOLERANCE, rival)
+        tolerance = _TOLERANCE_OF_A_START if only_a_start else _TOLERANCE
+        bar = math.inf if stage == _CONDITIONAL else rival
         seen = series if stage == last else draft
         loss = descend(seen, form, stage >= _EXACT, tolerance, bar, space)
         if stage == last or (loss < lowest and not only_a_start):

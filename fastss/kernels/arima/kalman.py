@@ -49,6 +49,7 @@ def filter_levels(
     squares, log_determinant, product = spread(0.0), spread(0.0), spread(1.0)
     terms = 0
     active = size  # the covariance is zero beyond so many rows
+    calm = 0  # steps in a row with F = 1. After a gap, F can rise again a season later
     for t in range(max(y.size, means.size)):
         level = c * ramp(t, m, series.d, series.D)
         observed = t < y.size and not is_missing(y[t])
@@ -83,7 +84,8 @@ def filter_levels(
                 log_determinant += log(product)
                 product = spread(1.0)
 
-        settled = observed and unknown == 0 and active == q + 1 and not anywhere(F > SETTLED)
+        calm = calm + 1 if observed and not diffuse and not anywhere(F > SETTLED) else 0
+        settled = unknown == 0 and calm >= size
         if t >= leading and not settled and t + 1 < max(y.size, variances.size):
             for noise in range(1, -1 if unknown else 0, -1):
                 matrix = kalman.covariance if noise else kalman.diffuse
