@@ -11,12 +11,11 @@ from fastss.kernels.arima.stepwise import Limits, Trail, search
 from fastss.kernels.arima.stl import Stl, fill_and_measure
 from fastss.models.base import Prediction, Request
 from fastss.models.distributions import normal_quantiles
-from fastss.models.families.arima.orders import Orders
+from fastss.models.families.arima.orders import FACTORS, Orders
 from fastss.panel import Floats, Ints, Panel
 
 _STRONG_SEASON = 0.64  # the threshold of R's forecast package
 _REFILLS = 4  # rounds of STL in which the gaps settle
-_FACTORS = {"ar": -1, "ma": 1, "sar": -1, "sma": 1}  # with the sign that the kernels give each
 
 
 def magnitudes(panel: Panel) -> Floats:
@@ -61,10 +60,11 @@ def further_starts(form: Form) -> Floats:
     """Starts for a given form, in the exact loss's free coordinates.
 
     A moving average gives the likelihood several peaks. They lie on the edge of invertibility, or
-    on the ridge along which it cancels the autoregression, so the starts lie there too.
+    on the ridge along which it cancels the autoregression, so the starts lie there too. Without
+    one, zero is enough: near a unit root, the conditional fit's mean can be too far off to return.
     """
     if not form.q + form.Q:
-        return np.empty((0, 0))
+        return np.zeros((1, sum(form)))
     rng, starts = np.random.RandomState(0), []  # whose stream never changes
     for first, seasonal in product((-0.99, -0.85, -0.5, 0.0, 0.5, 0.85, 0.99), (-0.9, 0.3)):
         plain = np.append(first, rng.uniform(-0.95, 0.95, max(form.p, form.q)))
@@ -137,7 +137,7 @@ class Estimates:
             values = self.coefficients[np.arange(len(forms)), (firsts[:, kind] + lag) * has]
             return np.where(has, values, np.nan)
 
-        for kind, (name, sign) in enumerate(_FACTORS.items()):
+        for kind, (name, sign) in enumerate(FACTORS.items()):
             for lag in range(forms[:, kind].max()):
                 params[f"{name}{lag + 1}"] = sign * column(kind, lag)
         constant = (prepared.centre + prepared.unit * column(CONSTANT, 0)) * magnitude

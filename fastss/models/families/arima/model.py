@@ -34,10 +34,10 @@ class Arima(Model):
             object.__setattr__(self, name, checked_order(name, getattr(self, name)))
         if not isinstance(self.constant, bool | np.bool_ | None):
             raise InputError(f"constant must be true or false, not {self.constant!r}")
-        given = self._given(1)
-        if given.constant and given.d + given.D > 1:
+        differences = sum(order[1] for order in (self.order, self.seasonal_order) if order)
+        if self.constant and differences > 1:
             raise InputError(
-                f"a constant needs d + D of at most 1, not {given.d + given.D}: "
+                f"a constant needs d + D of at most 1, not {differences}: "
                 "drop the constant or a difference"
             )
 
@@ -45,21 +45,22 @@ class Arima(Model):
     def _chooses_season(self) -> bool:
         return self.order is None and self.seasonal_order is None
 
-    def _given(self, m: int) -> Orders:
+    def given(self, m: int) -> Orders:
         """The simplest model that the options allow. As in R, no drift is added unasked."""
         (p, d, q), (P, D, Q) = self.order or (0, 0, 0), self.seasonal_order or (0, 0, 0)
         usual = self.order is not None and d + D == 0
-        return Orders(p, q, P, Q, int(usual if self.constant is None else self.constant), d, D, m)
-
-    def fewest_values(self, request: Request) -> int:
-        given = self._given(request.season_length)
-        if given.m == 1 and (given.P or given.D or given.Q):
+        given = Orders(p, q, P, Q, int(usual if self.constant is None else self.constant), d, D, m)
+        if m == 1 and (P or D or Q):
             raise InputError("a seasonal_order needs a season: give a season_length above 1")
         if given.lag > _LONGEST_LAG:
             raise InputError(
                 f"{given} reaches back {given.lag:,} periods, and the limit is {_LONGEST_LAG:,}: "
                 "lower the seasonal_order"
             )
+        return given
+
+    def fewest_values(self, request: Request) -> int:
+        given = self.given(request.season_length)
         spare = 1 if self.order else _FEWEST_TO_CHOOSE
         return given.d + given.m * given.D + sum(given.form) + spare
 
@@ -74,7 +75,7 @@ class Arima(Model):
         return predict_except(refused, self._fit, panel, request)
 
     def _fit(self, panel: Panel, request: Request) -> Prediction:
-        given, magnitude = self._given(request.season_length), magnitudes(panel)
+        given, magnitude = self.given(request.season_length), magnitudes(panel)
         scaled = panel.with_values(panel.values / np.repeat(magnitude, panel.lengths))
         most_differences = 0 if self.order else 1 if self.constant else given.D + 3
         prepared = differenced(scaled, given, self._chooses_season, most_differences)

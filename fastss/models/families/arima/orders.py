@@ -11,6 +11,8 @@ _MOST_DIFFERENCES = 3  # of one kind
 
 Order = tuple[int, int, int]
 
+FACTORS = {"ar": -1, "ma": 1, "sar": -1, "sma": 1}  # R's names, and their signs in a polynomial
+
 
 def checked_order(name: str, order: Any) -> Order | None:
     """Three whole numbers within the limits, as a tuple."""
@@ -52,6 +54,16 @@ class Orders(NamedTuple):
     def lag(self) -> int:
         """How far back the model reaches."""
         return max(self.p + self.d + self.m * (self.P + self.D), self.q + self.m * self.Q)
+
+    @property
+    def constant_name(self) -> str | None:
+        return {0: "mean", 1: "drift"}.get(self.d + self.D)
+
+    @property
+    def parameters(self) -> list[str]:
+        orders = dict(zip(FACTORS, self.form, strict=False))
+        names = [f"{name}{i + 1}" for name, order in orders.items() for i in range(order)]
+        return [*names, self.constant_name] if self.constant and self.constant_name else names
 
     def __str__(self) -> str:
         text = f"ARIMA({self.p},{self.d},{self.q})"
