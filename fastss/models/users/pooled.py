@@ -1,5 +1,6 @@
 """Users' own models that see the whole data set: a long frame goes in, forecasts come out."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,7 +28,9 @@ class DatasetFunction(Function):
         prediction = Prediction.blank(len(panel), request)
         try:
             for question in self._questions(request):
-                with own_turn(call_name(panel, 0, request)):
+                with own_turn(call_name(panel, 0, request)), warnings.catch_warnings():
+                    # pandas 2 warns at each groupby of our ids, all of which are observed.
+                    warnings.filterwarnings("ignore", "The default (value )?of observed=False")
                     answer = self.function(long_frame(panel), request.horizon, **question.keywords)
                 if hasattr(answer, "to_pandas"):  # polars or Arrow
                     answer = answer.to_pandas()

@@ -46,6 +46,15 @@ def test_it_is_called_once_an_origin_with_the_training_values_alone():
     assert_frame_equal(seen[1][0].astype({"unique_id": str}), expected, check_dtype=False)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_plain_groupby_keeps_the_order_of_the_series_and_is_quiet():
+    def last(train, horizon):
+        return np.outer(train.groupby("unique_id")["y"].last(), np.ones(horizon))
+
+    data = {name: seasonal(20, 4, seed) for seed, name in enumerate(["M2", "M10", "M1"])}
+    assert_same(compete(last, data), fastss.compete(data, {"mine": "naive"}, horizon=3))
+
+
 def test_a_large_data_set_is_not_cut_into_chunks():
     result = fastss.compete("m3-monthly", pooled(shrunk), n_jobs=2)
     train = fastss.load("m3-monthly").train
