@@ -64,7 +64,8 @@ def spell(name: str, options: dict[str, Any]) -> str:
 def _option(text: str) -> tuple[str, Any]:
     key, equals, value = (part.strip() for part in text.partition("="))
     if not (key and equals and value):
-        raise InputError(f"cannot read the model option {text!r}: write option=value")
+        hint = ", and a list with slashes, as in 1/1/1" if key[:1].isdigit() else ""
+        raise InputError(f"cannot read the model option {text!r}: write option=value{hint}")
     return key.replace("-", "_"), value if key == "version" else _typed(value)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from fastss.kernels.arima.differences import FLAT, moments
 from fastss.kernels.jit import helper, inlined, kernel
-from fastss.kernels.lanes import is_missing, is_observed
+from fastss.kernels.lanes import is_observed
 from fastss.panel import Floats, Ints
 
 _PASSES = 2
@@ -78,13 +78,7 @@ def _bridge(y: Floats, season: Floats, filled: Floats) -> None:
 
 @helper
 def _strength(y: Floats, stl: Stl) -> float:
-    """Zero if a position of the season is never observed, or the trend leaves only rounding."""
-    for position in range(stl.m):
-        t = position
-        while t < y.size and is_missing(y[t]):
-            t += stl.m
-        if t >= y.size:
-            return 0.0
+    """Zero if the trend leaves only rounding."""
     for t in range(y.size):
         stl.rough[t] = y[t] - stl.trend[t]
         stl.smooth[t] = stl.rough[t] - stl.season[t]

@@ -52,8 +52,21 @@ def differenced(panel: Panel, given: Orders, test_season: bool, most_differences
         unit=np.empty(count),
         flat=np.empty(count, bool),
     )
+    for row in np.flatnonzero(gaps & (prepared.D > 0)):
+        series = slice(panel.offsets[row], panel.offsets[row] + lengths[row])
+        prepared.terms[row] += _guess_unseen_positions(prepared.y[series], filled[series], m)
     prepare(prepared, most_differences, np.empty(longest), np.empty(longest))
     return prepared
+
+
+def _guess_unseen_positions(y: Floats, filled: Floats, m: int) -> int:
+    """Start each position of the season that is never observed from a guess. Give their number.
+
+    A seasonal difference uses that value up, so the likelihood and the other positions ignore it.
+    """
+    unseen = np.setdiff1d(np.arange(min(m, y.size)), np.flatnonzero(~np.isnan(y)) % m)
+    y[unseen] = filled[unseen]
+    return unseen.size
 
 
 def further_starts(form: Form) -> Floats:
@@ -139,7 +152,7 @@ class Estimates:
 
         for kind, (name, sign) in enumerate(FACTORS.items()):
             for lag in range(forms[:, kind].max()):
-                params[f"{name}{lag + 1}"] = sign * column(kind, lag)
+                params[f"{name}{lag + 1}"] = sign * column(kind, lag) + 0.0  # never -0
         constant = (prepared.centre + prepared.unit * column(CONSTANT, 0)) * magnitude
         stationary = prepared.d + prepared.D == 0
         params["mean"] = np.where(stationary, constant, np.nan)

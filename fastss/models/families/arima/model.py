@@ -62,7 +62,8 @@ class Arima(Model):
     def fewest_values(self, request: Request) -> int:
         given = self.given(request.season_length)
         spare = 1 if self.order else _FEWEST_TO_CHOOSE
-        return given.d + given.m * given.D + sum(given.form) + spare
+        seasons = given.m * max(given.P, given.Q)  # no nearer values tell of the last coefficient
+        return given.d + given.m * given.D + max(sum(given.form) + spare, seasons + 1)
 
     def _predict(self, panel: Panel, request: Request) -> Prediction:
         m, refused = request.season_length, {}

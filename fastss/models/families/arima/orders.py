@@ -18,7 +18,7 @@ def checked_order(name: str, order: Any) -> Order | None:
     """Three whole numbers within the limits, as a tuple."""
     if order is None:
         return None
-    parts = tuple(order) if hasattr(order, "__iter__") and not isinstance(order, str) else ()
+    parts = order if isinstance(order, tuple | list) else ()
     whole = all(isinstance(part, Integral) and not isinstance(part, bool) for part in parts)
     if len(parts) != 3 or not whole or min(parts) < 0:
         raise InputError(

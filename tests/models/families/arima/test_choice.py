@@ -12,24 +12,33 @@ from tests.models.families.arima import twin
 from tests.series import predict, seasonal, walk, walks, with_gaps
 
 
+def compared(series, test, m, theirs):
+    """R's table of orders, with `same_differences`, `same_orders` and `our_mase` added."""
+    ours = predict("arima", series, test.shape[1], m)
+    orders, seasonal_orders, constants = zip(*map(twin.orders_of, ours.facts["form"]), strict=True)
+    scales = [np.nanmean(np.abs(y[m:] - y[:-m])) for y in series]
+    same_orders = theirs.constant == constants
+    for column, found in (("order", orders), ("seasonal_order", seasonal_orders)):
+        same_orders &= theirs[column] == ["/".join(map(str, order)) for order in found]
+    return theirs.assign(
+        same_differences=(theirs.d == np.array(orders)[:, 1])
+        & (np.array(seasonal_orders)[:, 1] == theirs.D),
+        same_orders=same_orders,
+        our_mase=np.abs(ours.mean - test).mean(axis=1) / scales,
+    )
+
+
 def test_the_choice_and_its_accuracy_match_r(shared):
-    table = pd.read_csv(shared / "expected" / "arima_auto_m3.csv")
-    same_differences, same_orders, scaled_errors = [], [], []
+    table, parts = pd.read_csv(shared / "expected" / "arima_auto_m3.csv"), []
     for frequency, theirs in table.groupby("frequency"):
         task = fastss.load(f"m3-{frequency}")
-        rows, m = pd.Index(task.train.ids).get_indexer(theirs.unique_id), task.season_length
+        rows = pd.Index(task.train.ids).get_indexer(theirs.unique_id)
         series = [task.train[row] for row in rows]
-        ours = predict("arima", series, task.test.shape[1], m)
-        for form, r in zip(ours.facts["form"], theirs.itertuples(), strict=True):
-            order, seasonal_order, constant = twin.orders_of(form)
-            written = ["/".join(map(str, each)) for each in (order, seasonal_order)]
-            same_differences.append((order[1], seasonal_order[1]) == (r.d, r.D))
-            same_orders.append([*written, constant] == [r.order, r.seasonal_order, r.constant])
-        scales = [np.abs(y[m:] - y[:-m]).mean() for y in series]
-        scaled_errors += list(np.abs(ours.mean - task.test[rows]).mean(axis=1) / scales)
-    assert all(same_differences)
-    assert np.mean(same_orders) >= 0.94
-    assert np.mean(scaled_errors) <= 1.015 * table.mase.mean()
+        parts.append(compared(series, task.test[rows], task.season_length, theirs))
+    both = pd.concat(parts)
+    assert both.same_differences.all()
+    assert both.same_orders.mean() >= 0.95
+    assert both.our_mase.mean() <= 1.015 * both.mase.mean()
 
 
 @given(walks(shortest=8, longest=200), st.sampled_from([1, 4, 13]))
@@ -92,6 +101,13 @@ def test_trailing_gaps_are_steps_of_the_forecast():
 def test_a_line_goes_on_across_a_long_gap():
     y = with_gaps(100 + 2.0 * np.arange(86), *range(60, 84))
     assert_allclose(fastss.fit(y, "arima", 12).forecast(3), [272, 274, 276])
+
+
+def test_a_day_that_is_always_missing_leaves_the_week_its_pattern():
+    y = seasonal(147, 7)
+    found = fastss.fit(with_gaps(y[:140], *range(6, 140, 7)), "arima", 7).forecast(7)
+    assert_allclose(found[:6], y[140:146], rtol=0.05)
+    assert y.min() < found[6] < y.max()
 
 
 def test_given_parts_are_kept_and_the_rest_is_chosen():

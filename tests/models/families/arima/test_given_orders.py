@@ -213,6 +213,7 @@ def test_a_random_walk_is_the_naive_model():
         ({"seasonal_order": (0, 1, 1)}, "needs a season"),
         ({"seasonal_order": (2, 1, 1), "season_length": 1000}, "reaches back 3,000"),
         ({"order": (20, 1, 20)}, "too short: needs at least 42"),
+        ({"order": (0, 1, 1), "seasonal_order": (0, 1, 1), "season_length": 24}, "at least 50"),
     ],
 )
 def test_impossible_orders_are_refused(options, message):
@@ -220,7 +221,20 @@ def test_impossible_orders_are_refused(options, message):
         fastss.fit(walk(30), "arima", **options)
 
 
+def test_a_list_with_commas_is_told_to_use_slashes():
+    with pytest.raises(fastss.InputError, match="slashes"):
+        fastss.model("arima:order=(1,1,1)")
+
+
+@pytest.mark.parametrize("order", [(1, 0, 0), (0, 1, 1)])
+def test_a_position_that_is_never_seen_leaves_the_others_alone(order):
+    y = with_gaps(seasonal(60, 4), *range(2, 60, 4))
+    fit, other = (fitted(x, order, (0, 1, 1), 4) for x in (y, [*y[:2], 150, *y[3:]]))
+    assert fit.loglik == pytest.approx(other.loglik, abs=1e-4)
+    assert_allclose(fit.forecast(4)[[0, 1, 3]], other.forecast(4)[[0, 1, 3]], rtol=1e-4)
+
+
 def test_gaps_that_hide_a_difference_are_named():
-    y = with_gaps(seasonal(40, 4), *range(2, 40, 4))
+    y = with_gaps(seasonal(40, 4), *range(6, 40, 4))
     with pytest.raises(fastss.ModelError, match="too many missing values"):
-        fitted(y, (0, 0, 0), (0, 1, 0), 4)
+        fitted(y, (0, 0, 0), (0, 2, 0), 4)
