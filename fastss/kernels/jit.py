@@ -15,6 +15,7 @@ import numba
 from numba.core import event, sigutils
 from numba.core.ccallback import CFunc
 
+from fastss.kernels.aligned import AlignedCompiler
 from fastss.kernels.cache import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -25,7 +26,8 @@ _log = logging.getLogger("fastss")
 
 def kernel(function: Function) -> Function:
     """Compile on the first call from Python, and cache the machine code on disk."""
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_POLICY)(function)
+    options = {"nogil": True, "no_cfunc_wrapper": True, "pipeline_class": AlignedCompiler}
+    compiled = numba.njit(**options, **_POLICY)(function)
     compiled._cache = cache_for(function)
     return compiled
 
@@ -51,7 +53,8 @@ def callback(function: Callable[..., Any], signature: Any) -> Any:
 
     Numba cannot cache a kernel that takes a function, but an address is only an integer.
     """
-    compiled = CFunc(function, sigutils.normalize_signature(signature), {}, dict(_POLICY))
+    types = sigutils.normalize_signature(signature)
+    compiled = CFunc(function, types, {}, dict(_POLICY), pipeline_class=AlignedCompiler)
     compiled._cache = cache_for(function)
     compiled.compile()
     return compiled

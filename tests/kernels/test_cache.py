@@ -36,6 +36,12 @@ def test_a_damaged_cache_is_compiled_again_and_mended(load_kernel, tmp_path, suf
         assert len(double.stats.cache_hits) == hits
 
 
+def test_the_optimiser_leaves_the_stack_frame_aligned(load_kernel):
+    double = load_kernel()
+    assert double(2) == 4
+    assert "alloca i8, align 64" in double.inspect_llvm(double.signatures[0])
+
+
 def test_a_full_disk_costs_only_a_compilation(load_kernel, monkeypatch):
     def refuse(*_):
         raise OSError(28, "No space left on device")
