@@ -7,12 +7,14 @@ import numpy as np
 import pytest
 from numba.core.registry import cpu_target
 
-from fastss.kernels.lanes import WIDTH, row, set_row
+from fastss.kernels.lanes import WIDTH, load_strip, store, strip_width
 from fastss.kernels.optimise.loss import RESULT, Problem, address_of, evaluate
 from fastss.kernels.smoothing import steady_state
 from fastss.kernels.smoothing.damped import damped_loss
+from fastss.kernels.smoothing.response import new_table
 
 STEPS, PASSES = 2000, 20
+STRIP = strip_width(live=4)
 Z = np.cumsum(np.random.default_rng(0).normal(size=STEPS + 1)) / 100
 Z -= Z[0]
 
@@ -40,11 +42,12 @@ def scalar_damped(z, trial):
 
 @numba.njit
 def products(trial):
-    """Four chains of multiply-adds that wait for nothing: all that the processor can do."""
-    a, b, c, d, w = row(trial, 0), row(trial, 1), row(trial, 2), row(trial, 3), row(trial, 0)
-    for _ in range(STEPS * PASSES // 4):
-        a, b, c, d = a * w + w, b * w + w, c * w + w, d * w + w
-    set_row(trial, RESULT, a + b + c + d)
+    """Chains of multiply-adds that wait for nothing and fill the registers: the limit."""
+    w = a = load_strip(trial, 0, STRIP)
+    b, c = load_strip(trial, WIDTH, STRIP), load_strip(trial, 2 * WIDTH, STRIP)
+    for _ in range(STEPS * PASSES * WIDTH // (3 * STRIP)):
+        a, b, c = a * w + w, b * w + w, c * w + w
+    store(trial, RESULT * WIDTH, a + b + c)
 
 
 def candidates():
@@ -73,11 +76,11 @@ def test_a_damped_step_against_a_scalar_loop(race):
     ("name", "loss", "options", "multiplies"),
     [
         ("local-level-ssoe", steady_state.level_ssoe_loss, [0], 2),
-        ("theta-ssoe", steady_state.theta_ssoe_loss, [1], 5),
-        ("ar-ssoe", steady_state.ar_ssoe_loss, [1], 6),
+        ("theta-ssoe", steady_state.theta_ssoe_loss, new_table([1], np.zeros(WIDTH)), 4),
+        ("ar-ssoe", steady_state.ar_ssoe_loss, [1], 5),
         ("local-level-kf", steady_state.level_kalman_loss, [0], 4),
-        ("theta-kf", steady_state.theta_kalman_loss, [1], 5),
-        ("ar-kf", steady_state.ar_kalman_loss, [1], 6),
+        ("theta-kf", steady_state.theta_kalman_loss, [1], 4),
+        ("ar-kf", steady_state.ar_kalman_loss, [1], 5),
         ("damped", damped_loss, [0], 4),
     ],
 )

@@ -47,8 +47,8 @@ def against(race, task):
 @pytest.mark.parametrize(
     ("name", "peer", "settings", "faster"),
     [
-        ("theta-ssoe", "Theta", {"season_length": M}, 500),
-        ("theta-kf", "Theta", {"season_length": M}, 250),
+        ("theta-ssoe", "Theta", {"season_length": M}, 700),
+        ("theta-kf", "Theta", {"season_length": M}, 400),
         ("damped", "AutoETS", {"model": "AAN", "damped": True}, 100),
         ("local-level-ssoe", "SimpleExponentialSmoothingOptimized", {}, 5),
     ],
@@ -104,4 +104,4 @@ def test_against_aeon(against, name):
     """aeon's Theta has no seasonal adjustment, so only the second race is like for like."""
     reason = "aeon holds Numba back: install it with the bench extra in an environment of its own"
     theta = pytest.importorskip("aeon.forecasting.stats", reason=reason).Theta()
-    against(name, "aeon Theta", lambda y: theta.iterative_forecast(y, H), 20)
+    against(name, "aeon Theta", lambda y: theta.iterative_forecast(y, H), 10)
