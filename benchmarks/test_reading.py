@@ -45,6 +45,16 @@ def test_read_alone(race, long_csv):
     race(title, lambda: read(long_csv), lambda: pd.read_csv(long_csv), within=1.3)
 
 
+@pytest.mark.parametrize("length", [36, 120])
+def test_ten_thousand_columns(race, length, tmp_path):
+    values = np.random.default_rng(0).uniform(100, 900, (length, 10_000)).round(2)
+    months = pd.date_range("2010-01-01", periods=length, freq="MS", name="date")
+    path = tmp_path / "wide.csv"
+    pd.DataFrame(values, months).add_prefix("item_").to_csv(path)
+    title = f"CSV of 10,000 columns and {length} rows: read / pandas.read_csv"
+    race(title, lambda: read(path), lambda: pd.read_csv(path), within=3)
+
+
 def test_read_a_frame(race, long_csv):
     frame = pd.read_csv(long_csv, parse_dates=["ds"])
     title = "5M-row frame: read / sort_values"

@@ -119,8 +119,11 @@ def are_even_years(labels: Sequence[str]) -> bool:
 
 def are_numbered_times(labels: Sequence[str]) -> bool:
     """Whether a row of numbers is likelier a header of times than values."""
-    if are_spaced_years(labels) or are_even_years(labels):
-        return True
+    return are_spaced_years(labels) or are_even_years(labels) or are_dates_in_digits(labels)
+
+
+def are_dates_in_digits(labels: Sequence[str]) -> bool:
+    """Whether the labels are such as 202001 or 20200131, and in order."""
     in_order = sorted(set(labels)) in (list(labels), list(labels)[::-1])
     return len(labels) > 2 and in_order and all(map(_DIGITS_OF_A_DATE.fullmatch, labels))
 

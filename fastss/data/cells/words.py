@@ -40,8 +40,7 @@ ID_NAMES = (
 DATE_NAMES = _keys("date datum fecha dato дата 日期 日付 날짜")
 TIME_NAMES = (
     _keys("ds"),
-    DATE_NAMES
-    | _keys("datetime timestamp time period t time_period zeit zeitraum période periodo"),
+    DATE_NAMES | _keys("datetime timestamp time period t time_period zeitraum période periodo"),
     _keys(
         "year quarter month week day year_month year_week jahr quartal monat woche année "
         "trimestre mois semaine año mes semana anno mese jaar maand год месяц"
@@ -53,7 +52,7 @@ VALUE_NAMES = (
     _keys("wert valeur valor valore"),
 )
 # Beside the times, these say the same again.
-RESTATED_TIMES = TIME_NAMES[2] | _keys("hour stunde heure hora decimal_date decimal_year")
+RESTATED_TIMES = TIME_NAMES[2] | _keys("decimal_date decimal_year")
 # What pandas, R and spreadsheets call a column of row numbers. Those of the first set hold no data.
 ROW_NUMBER_NAMES = (
     {""} | _keys("rownames row_names unnamed_0 unnamed_0_1"),

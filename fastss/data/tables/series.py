@@ -128,7 +128,7 @@ def _may_be_total(cell: str, values: Floats) -> bool:
     for grouping, mark in (",.", ".,"):
         number = digits.replace(grouping, "").replace(mark, ".")
         if re.fullmatch(r"\d+(\.\d*)?", number):
-            sizes = np.nan_to_num(abs(values))
+            sizes = np.nan_to_num(abs(values), posinf=0)
             if max(1.5 * sizes.max(), sizes.sum() / 4) < float(number) <= 1.02 * sizes.sum():
                 return True
     return False

@@ -139,20 +139,25 @@ def _months_in(label: str) -> int | None:
 def _year_and_parts(table: Table, free: list[int]) -> list[int]:
     """A column of years with those that go on from it, such as month, day and hour."""
     years = [at for at in free if PART_OF.get(table.keys[at]) == "year"]
-    if not years:  # the columns may have any names, if what they hold is plain
+    if not years and not named(table, free, TIME_NAMES[:2]):  # what they hold may tell
         years = [at for at in free[:3] if _mostly(table, at, year_of)][:1]
-        in_words = [at for at in free[:4] if years and _mostly(table, at, part_of)]
-        return years + in_words[:1] if in_words else []
-    if len(years) > 1:
+        return years + part if years and (part := _part_in_words(table, free, years[0])) else []
+    if len(years) != 1:
         return []
     if month := _part_column(table, free, "month"):
         day = _part_column(table, free, "day")
         return years + month + (day + _time_of_day(table, free, day[0]) if day else [])
-    in_words = [at for at in free[:20] if _mostly(table, at, part_of)]
-    part = _part_column(table, free, "week") or _part_column(table, free, "quarter") or in_words
-    if part or not named(table, free, TIME_NAMES[:2]):
-        return years + part[:1] if part or _mostly(table, years[0], year_of) else []
-    return []
+    part = _part_column(table, free, "week") or _part_column(table, free, "quarter")
+    if part := part or _part_in_words(table, free, years[0]):
+        return years + part
+    in_order = are_years(list(dict.fromkeys(table.top(years[0]))))
+    return years if in_order and not named(table, free, TIME_NAMES) else []
+
+
+def _part_in_words(table: Table, free: list[int], year: int) -> list[int]:
+    """A column soon after the years that goes through Jan, Feb, ... or Q1, Q2, ..."""
+    later = [at for at in free if year < at < year + 4 and not named(table, [at], ID_NAMES)]
+    return [at for at in later if _mostly(table, at, part_of) and len(set(table.top(at))) > 1][:1]
 
 
 def _time_of_day(table: Table, free: list[int], day: int) -> list[int]:

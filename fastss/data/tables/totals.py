@@ -82,8 +82,8 @@ def _sums_of_groups(ids: Sequence[Any], called: Mask, parts: Floats) -> Iterator
 
 def _match(values: Floats, sums: Floats, sizes: Floats, counts: Floats) -> Mask:
     """Which rows are nearly always the sum, or nearly always the mean, of several others."""
-    compared = ~np.isnan(values) & (sizes > 0)
+    compared = ~np.isnan(values) & (counts > 0) & ((sizes > 0) | (values != 0))
     room = np.where(counts > 1, _TOLERANCE * sizes, 0)
     fits = abs(values - sums) <= room, abs(values * counts - sums) <= room / 4
     hits = np.max([(fit & compared).sum(axis=1) for fit in fits], axis=0)
-    return (hits > 0) & (hits >= 0.75 * compared.sum(axis=1))
+    return (hits >= min(values.shape[1], 2)) & (hits >= 0.75 * compared.sum(axis=1))

@@ -81,6 +81,11 @@ def _named_rows(
     return ids, values
 
 
+def _is_label(table: Table, column: int) -> bool:
+    """Codes such as 7 and 7a are labels too."""
+    return table.kinds[column] == "text" or (column == 0 and kind_of(table.cell(0, 0)) == "text")
+
+
 def _is_time(header: str) -> bool:
     return kind_of(header) in ("date", "number") or year_of(header) is not None
 
@@ -95,7 +100,7 @@ def _period_columns(table: Table, free: list[int]) -> list[int]:
     if len(timed) > 1:
         return timed
     numbered = [at for at in free if names[at][-1:].isdecimal()]
-    if numbered and table.kinds[numbered[0]] == "text":
+    if numbered and _is_label(table, numbered[0]):
         numbered = numbered[1:]  # V1 holds the ids
     if counts_up((names[at] for at in numbered), r"\D*"):
         return numbered
@@ -110,7 +115,7 @@ def _names_rows(table: Table, others: list[int], periods: list[int]) -> bool:
     if Counter(map(kind_of, headers[:50])).most_common(1)[0][0] == "date":
         return True
     years = are_spaced_years(headers)
-    is_text = any(table.kinds[at] == "text" for at in others)
+    is_text = any(_is_label(table, at) for at in others[:20])
     dating = named(table, others, TIME_NAMES) or [at for at in others if table.kinds[at] == "date"]
     if dating and not (years and is_text and dating[0] > periods[-1]):
         return False

@@ -49,6 +49,7 @@ def read(table: Table, given: Roles, options: ReadOptions) -> Dataset | None:
 
 def _series_columns(table: Table, roles: Roles) -> list[int]:
     """A series that is mostly text is among them, to be refused and not left out."""
-    if named(table, roles.times, TIME_NAMES[:1]) and (y := named(table, roles.free, VALUE_NAMES)):
+    y = named(table, roles.free, VALUE_NAMES[:2])
+    if y and named(table, roles.times, TIME_NAMES[:1]):  # ds and y, beside other variables
         return y
     return value_columns(table, roles, lambda column: holds_values(table, column))
