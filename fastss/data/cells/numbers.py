@@ -77,6 +77,8 @@ def parse_numbers(
         mark = _likelier_mark(bare, refuse, delimiter, notes)
     elif decimal is None and mark == ",":
         notes.append("numbers have a decimal comma")
+    if decimal is None and (grouped := _found(bare, rf"^-?\d+[{_OTHER_MARK[mark]}]\d+$")).any():
+        notes.append(f"the mark in {bare[int(grouped.argmax())]} is read as separating thousands")
     ungrouped = pc.replace_substring_regex(bare, f"{_SPACE}|[{_OTHER_MARK[mark]}]", "")
     return pc.replace_substring(ungrouped, mark, ".").cast(pa.float64()).to_numpy()
 

@@ -21,7 +21,7 @@ from fastss.data.cells.kinds import (
     text_of,
 )
 from fastss.data.cells.periods import are_numbered_times, are_years, part_of, year_of
-from fastss.data.cells.words import ID_NAMES, KNOWN_NAMES, NOTE_WORDS, key
+from fastss.data.cells.words import DATE_NAMES, ID_NAMES, KNOWN_NAMES, NOTE_WORDS, key
 
 SAMPLE_ROWS = 100  # looked at, from each end of the sheet
 SAMPLE_COLUMNS = 60
@@ -48,6 +48,8 @@ def find_outline(rows: Sequence[Row]) -> Outline:
         header_rows, names = _header(rows, top, max(above, key=top.rank), first)
         start = max(header_rows) + 1
         while start < first < len(rows) and top.describes_columns(start):
+            if top.filled[start] == [top.corner(start)] and key(top.corner(start)) in DATE_NAMES:
+                names[top.used[0]] = top.corner(start)  # pandas names its index in a row of its own
             start += 1
     else:
         header_rows, names = [], None

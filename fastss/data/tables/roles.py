@@ -31,8 +31,9 @@ def given_roles(table: Table, options: ReadOptions) -> Roles:
     values = chosen(table, "value_col", options.value_col)
     if len({*ids, *times, *values}) < len(ids + times + values):
         raise table.error("id_col, time_col and value_col must name different columns")
-    last = len(table.columns) - 1
-    free = [at for at in range(last + 1) if at >= min(last, 3) or not _numbers_rows(table, at)]
+    every = range(len(table.columns))
+    suspects = {*every[:-1][:3], *(at for at in every if table.keys[at] == "rownames")}
+    free = [at for at in every if at not in suspects or not _numbers_rows(table, at)] or [0]
     return Roles([], [], [], free).adding(ids=ids, times=times, values=values)
 
 
@@ -100,7 +101,7 @@ def _numbers_rows(table: Table, column: int) -> bool:
     name = table.keys[column]
     if not any(name in names for names in ROW_NUMBER_NAMES) or not any(table.names):
         return False
-    top = table.top(column)
+    top = [cell.removesuffix(".0") for cell in table.top(column)]
     if not all(re.fullmatch(r"\d{1,9}", cell) for cell in top) or are_years(top):
         return False
     if name in ROW_NUMBER_NAMES[0] and counts_up(top):

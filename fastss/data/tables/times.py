@@ -9,6 +9,7 @@ import pandas as pd
 from fastss.data.cells.columns import Coded
 from fastss.data.cells.kinds import counts_up, kind_of, looks_like_total, text_of
 from fastss.data.cells.periods import (
+    are_dates_in_digits,
     are_even_years,
     are_years,
     fiscal_year_of,
@@ -195,13 +196,14 @@ def _mostly(table: Table, column: int, test: Callable[[str], object]) -> bool:
 
 
 def _unnamed_years(table: Table, free: list[int], options: ReadOptions) -> list[int]:
-    """A first column of numbers that go on as years do, whatever it is called."""
+    """A first column of numbers that go on as years or dates do, whatever it is called."""
     numbers = [at for at in free if table.kinds[at] == "number"]
     if len(numbers) + (options.value_col is not None) < 2 or options.layout == "wide":
         return []
     first = numbers[0]
-    top = [cell for cell in table.top(first) if kind_of(cell) == "number"]
-    if are_years(top) or are_even_years(list(dict.fromkeys(top))):
+    top = [cell for cell in table.top(first) if kind_of(cell) != "text"]  # not Total
+    distinct = list(dict.fromkeys(top))
+    if are_years(top) or are_even_years(distinct) or are_dates_in_digits(distinct):
         return [first]
     if len(top) > 2 and counts_up(top) and not named(table, [first], ID_NAMES + VALUE_NAMES):
         raise table.error(

@@ -33,6 +33,8 @@ COUNTING = {
         f"Year,{MONTHS[12:]},{MONTHS[:11]}\n2019-20,{run(1)}\n2020-21,{run(13)}\n",
         ("2019-04-01", 12, 24),
     ),
+    "the years last": ("Q1,Q2,Q3,Q4,Year\n1,2,3,4,2020\n5,6,7,8,2021\n", ("2020-01-01", 4, 8)),
+    "unnamed dates in digits": (",a\n202011,1\n202012,2\n202101,3\n", ("2020-11-01", 12, 3)),
     "numbered months": (f"Year,{run(1)}\n2020,{run(1)}\n2021,{run(13)}\n", ("2020-01-01", 12, 24)),
     "newest year first": (
         f",{MONTHS}\n2021,13,14,,,,,,,,,,\n2020,{run(1)}\n",

@@ -2,6 +2,7 @@
 
 import csv
 import datetime as dt
+import re
 
 import numpy as np
 import openpyxl
@@ -9,6 +10,7 @@ import pandas as pd
 import pytest
 
 from fastss.data.read import parse_times, read, read_frame
+from fastss.data.tables.layouts.known import LAYOUTS as LAYOUT_READERS
 from fastss.errors import InputError
 from tests.data.reading import EXAMPLES, read_text, saved, series_of, stamps_of
 
@@ -254,3 +256,11 @@ def test_read_frame_and_parse_times(tmp_path):
     assert list(parse_times(frame["ds"])) == list(pd.to_datetime(["2020-01-31", "2020-02-29"]))
     with pytest.raises(InputError, match=r"data\.csv: row 5, column 'ds'"):
         parse_times(read_frame(saved(tmp_path, text.replace("29.02", "30.02")))["ds"])
+
+
+def test_the_manuals_tables_are_in_the_layouts_that_it_says(tmp_path):
+    manual = (EXAMPLES.parents[1] / "docs" / "data.md").read_text("utf-8")
+    tables = re.findall(r"(?ms)^\*\*(\w+)\*\*.*?^```csv\n(.*?)^```", manual)
+    assert {name.lower() for name, _ in tables} == set(LAYOUT_READERS)
+    for name, text in tables:
+        assert f"{name.lower()} layout" in " ".join(read_text(tmp_path, text).notes)

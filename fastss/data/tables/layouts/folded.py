@@ -76,7 +76,7 @@ def _parts_across(table: Table, given: Roles) -> _Fold | None:
             continue  # too likely the names of series
         if re.sub(r"0?1$", str(per_year + 1), first) in set(table.keys) - {first}:
             continue  # Q1 to Q5 are questions
-        for down in given.times or [at for at in given.free if at < across[0]]:
+        for down in given.times or _beside(table, given, across):
             if _labels_rows(table, down, None):
                 return _Fold(down, across, years_down=True, per_year=per_year)
     return None
@@ -87,7 +87,7 @@ def _years_across(table: Table, given: Roles) -> _Fold | None:
     across = [at for at in given.free[:500] if _year(table.names[at])]
     if not are_spaced_years([str(_year(table.names[at])) for at in across]):
         return None
-    for down in given.times or [at for at in given.free if at < across[0]]:
+    for down in given.times or _beside(table, given, across):
         by_name = _PER_YEAR.get(PART_OF.get(table.keys[down], ""))
         cells = table.top(down, 60)
         parts = [part for cell in cells if (part := part_of(cell))]
@@ -96,6 +96,12 @@ def _years_across(table: Table, given: Roles) -> _Fold | None:
         if per_year and (by_name or whole_year) and _labels_rows(table, down, per_year):
             return _Fold(down, across, years_down=False, per_year=per_year)
     return None
+
+
+def _beside(table: Table, given: Roles, across: list[int]) -> list[int]:
+    """The columns that may label the rows. After the values, a yearly sum may look like a year."""
+    before = [at for at in given.free if at < across[0]]
+    return before or [at for at in given.free if table.keys[at] in PART_OF and at > across[-1]]
 
 
 def _labels_rows(table: Table, column: int, per_year: int | None) -> bool:

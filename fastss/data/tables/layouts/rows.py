@@ -41,6 +41,7 @@ def read(table: Table, given: Roles, options: ReadOptions) -> Dataset | None:
     kept = of_one_frequency(table, [table.names[at] for at in periods], options)
     periods = [at for at, is_kept in zip(periods, kept, strict=True) if is_kept]
     labels = [at for at in others if table.kinds[at] != "number" or at < min(periods, default=0)]
+    labels = labels or named(table, others, (*ID_NAMES, {"code"}))
     roles = Roles(given.ids or naming_columns(table, labels), [], periods)
     tell(table, "rows", roles)
 
@@ -120,7 +121,7 @@ def _names_rows(table: Table, others: list[int], periods: list[int]) -> bool:
     if dating and not (years and is_text and dating[0] > periods[-1]):
         return False
     if years and others and not is_text:
-        return others[0] < periods[0] and not are_years(table.top(others[0]))
+        return not are_years(table.top(others[0]))
     return is_text or bool(named(table, others, ID_NAMES))
 
 
