@@ -169,9 +169,11 @@ def _time_of_day(table: Table, free: list[int], day: int) -> list[int]:
     clocks = [at for at in texts if _mostly(table, at, _CLOCK.fullmatch)]
     if clock := named(table, clocks, [{"time"}]):
         return clock
-    is_day = table.kinds[day] == "date" or PART_OF.get(table.keys[day]) == "day"
     hour = clocks[:1] or _part_column(table, free, "hour")
-    if not hour or not is_day or len(table.distinct(day)[1]) == len(table.rows):
+    if not hour:
+        return []
+    dates_repeat = table.kinds[day] == "date" and len(table.distinct(day)[1]) < len(table.rows)
+    if not dates_repeat and PART_OF.get(table.keys[day]) != "day":
         return []
     minute = [] if clocks else _part_column(table, free, "minute")
     return hour + minute + (_part_column(table, free, "second") if minute else [])
