@@ -8,8 +8,8 @@ from fastss.models.families.auto import tables
 from fastss.models.families.auto.members import NAMES
 
 BATCH = 256
-WEIGHTS = {"hidden": 48, "steps": 8000, "rate": 0.004, "decay": 0.1, "dropout": 0.1}
-REACHES = {"hidden": 24, "steps": 4000, "rate": 0.003, "decay": 0.1, "dropout": 0.05}
+WEIGHTS = {"hidden": 64, "steps": 14000, "rate": 0.004, "decay": 0.06, "dropout": 0.15}
+REACHES = {"hidden": 24, "steps": 6000, "rate": 0.003, "decay": 0.1, "dropout": 0.05}
 TAILS = np.array([0.005, 0.025, 0.05, 0.1, 0.25])  # the quantiles that are fitted, on each side
 LARGE_LOSS = 4.0  # beyond this many typical losses, a window counts by the logarithm of its loss
 STEEPEST = 8.0  # no window's gradient is larger

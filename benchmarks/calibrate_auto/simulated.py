@@ -175,7 +175,7 @@ def demand(dice, n, horizon, m):
 
 
 def mishaps(dice, y, n, m, rarity=1):
-    """Level shifts, spikes, closed days, a late start, an end, whole numbers and gaps."""
+    """Level shifts, spikes, closed days, a late start, a pause, whole numbers and gaps."""
     rng, size = dice.rng, y.size
 
     def happens(probability):
@@ -193,15 +193,20 @@ def mishaps(dice, y, n, m, rarity=1):
     if y.min() >= 0:
         if 1 < m <= 12 and happens(0.08):
             y[rng.integers(m) :: m] = 0
+        elif m > 3 and happens(0.06):  # it sells only in its season
+            y *= np.resize(
+                np.maximum(np.sin(2 * np.pi * (np.arange(m) / m + rng.random())), 0), size
+            )
         if happens(0.04):
-            y[n - int(dice.between(2, 0.6 * n)) :] = 0
+            pause = int(dice.between(2, 0.6 * n))
+            y[n - pause : n + int(pause * dice.between(0.3, 100))] = 0
         elif happens(0.04):
             y[: rng.integers(1, n - 4)] = 0
         if happens(0.15):
             y = 1.0 * rng.poisson(y / (y.mean() + 1e-9) * dice.between(2, 300))
-    if n > 20 and happens(0.1):
+    if n > 20 and happens(0.15):
         length = int(dice.between(1, 0.4 * n))
-        first = min(rng.integers(1, n), n - length - rng.integers(4))
+        first = min(rng.integers(1, 3 * n // 2), n - length - rng.integers(4))
         y[first : first + length] = np.nan
         y[1:n][rng.random(n - 1) < 0.1 * dice.chance(0.4)] = np.nan
     return y

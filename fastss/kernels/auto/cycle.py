@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastss.kernels.auto.repair import fill_gaps
+from fastss.kernels.auto.repair import fill_gaps, near_shifts
 from fastss.kernels.jit import helper, kernel
 from fastss.kernels.lanes import (
     WIDTH,
@@ -51,7 +51,7 @@ class Cycle(NamedTuple):
     trend: Floats  # the moving average at each value
 
 
-def detrend(panel: Panel, period: int, fewest: int, additive: Mask) -> tuple[Floats, Floats, Mask]:
+def detrend(panel: Panel, period: int, fewest: Ints, additive: Mask) -> tuple[Floats, Floats, Mask]:
     """The moving average, d, and whether each series' d holds ratios.
 
     d is NaN where a value is missing, and throughout a series that is shorter than `fewest`.
@@ -59,16 +59,19 @@ def detrend(panel: Panel, period: int, fewest: int, additive: Mask) -> tuple[Flo
     ratios = (np.fmin.reduceat(panel.values, panel.offsets[:-1]) >= 0) & ~additive
     filled = fill_gaps(panel, np.full(len(panel), period))
     trend = np.full_like(filled, np.nan)
-    _average(filled, panel.offsets, period, max(fewest, period + 4), ratios, trend)
+    _average(filled, panel.offsets, period, np.maximum(fewest, period + 4), ratios, trend)
     deviations = panel.values - trend
     np.divide(deviations, trend, out=deviations, where=np.repeat(ratios, panel.lengths))
     deviations[np.isinf(deviations)] = np.nan
     return trend, deviations, ratios
 
 
-def find_cycle(panel: Panel, period: int, fewest: int, additive: Mask, horizon: int) -> Cycle:
+def find_cycle(panel: Panel, period: int, fewest: Ints, additive: Mask, horizon: int) -> Cycle:
     """The pattern of each series that has at least `fewest` values, and evidence enough of one."""
     trend, deviations, ratios = detrend(panel, period, fewest, additive)
+    # Across a level shift the moving average is wrong, and would pass for a season.
+    filled = panel.with_values(fill_gaps(panel, np.full(len(panel), period)))
+    deviations[near_shifts(filled, period)] = np.nan
     past, ahead = np.zeros_like(trend), np.zeros((len(panel), horizon))
     states, variances = new_rows(2, panel.lengths.max() + period)
     _find(deviations, panel.offsets, period, states, variances, np.empty(WIDTH), past, ahead)
@@ -77,14 +80,14 @@ def find_cycle(panel: Panel, period: int, fewest: int, additive: Mask, horizon: 
 
 @kernel
 def _average(
-    values: Floats, offsets: Ints, period: int, fewest: int, positive: Mask, trends: Floats
+    values: Floats, offsets: Ints, period: int, fewest: Ints, positive: Mask, trends: Floats
 ) -> None:
     """The centred moving average, which goes on to each end at half its slope."""
     half = period // 2
     for series in range(positive.size):
         start, stop = offsets[series], offsets[series + 1]
         y, trend, n = values[start:stop], trends[start:stop], stop - start
-        if n < fewest:
+        if n < fewest[series]:
             continue
         window, unchanged = 0.0, 0
         for t in range(n):

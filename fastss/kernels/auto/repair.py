@@ -1,12 +1,13 @@
-"""Stand-ins for missing values, and for spikes."""
+"""Stand-ins for missing values and for spikes, and the places of level shifts."""
 
 import numpy as np
 
 from fastss.kernels.jit import helper, kernel
 from fastss.kernels.lanes import is_missing, is_observed
-from fastss.panel import Floats, Ints, Panel
+from fastss.panel import Floats, Ints, Mask, Panel
 
 _SPIKE = 4.0  # a spike stands out by more than this many typical changes; at an end, twice that
+_SHIFT = 6.0  # and a level shift by this many
 _NEARBY = 24  # the typical change is the mean over this many steps on each side
 _ECHOES = 5  # the cycles in which to look for the same spike
 
@@ -85,6 +86,43 @@ def _remove(
                     echo = found if abs(excess - found) < abs(excess - echo) else echo
             if abs(excess - echo) > max(limit, abs(echo)) and is_observed(clean[start + t]):
                 clean[start + t] = y[t] - excess + echo
+
+
+def near_shifts(panel: Panel, period: int) -> Mask:
+    """The values whose moving average a level shift spoils, in a panel without gaps.
+
+    A shift is a large change that lasts, and that the cycles before and after do not share. It
+    reaches half a period each way, or to an end where the average's last slope would feel it.
+    """
+    near = np.zeros(panel.values.size, bool)
+    _mark_shifts(panel.values, panel.offsets, period, np.empty(panel.lengths.max() + 1), near)
+    return near
+
+
+@kernel
+def _mark_shifts(values: Floats, offsets: Ints, period: int, changes: Floats, near: Mask) -> None:
+    half = period // 2
+    for series in range(offsets.size - 1):
+        start = offsets[series]
+        y = values[start : offsets[series + 1]]
+        n = y.size
+        _sum_changes(y, 0, changes)
+        for t in range(1, n):
+            jump = y[t] - y[t - 1]
+            if not abs(jump) > _SHIFT * _typical(changes, t, n):
+                continue
+            shared = False
+            for other in t - period, t + period:
+                shared |= 0 < other < n and (y[other] - y[other - 1]) / jump > 0.3
+            reach = min(period, t, n - t)
+            lasting = 0.0
+            for k in range(reach):
+                lasting += (y[t + k] - y[t - 1 - k]) / reach
+            if lasting / jump > 0.6 and not shared:
+                first = t - half if t > 3 * half else 0
+                stop = t + half if t < n - 3 * half else n
+                for other in range(first, stop):
+                    near[start + other] = True
 
 
 @helper

@@ -38,7 +38,8 @@ def values_needed(season_length: int) -> int:
 
 def find_wave(panel: Panel, year: float, additive: Mask, horizon: int) -> Cycle:
     """The smooth yearly pattern of each series that spans two years."""
-    trend, deviations, ratios = detrend(panel, round(year), int(2 * year) + 1, additive)
+    fewest = np.full(len(panel), int(2 * year) + 1)
+    trend, deviations, ratios = detrend(panel, round(year), fewest, additive)
     past, ahead = np.zeros_like(trend), np.zeros((len(panel), horizon))
     for row in np.flatnonzero(panel.lengths - 1 >= 2 * year):
         start, stop = panel.offsets[row : row + 2]

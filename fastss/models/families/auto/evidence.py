@@ -108,6 +108,9 @@ def _of_the_series(history: History) -> list[Floats]:
         "last zeros": (raw.tail(6) == 0).sum(axis=1) / 3,
         "negative": history.lowest < 0,
         "missing": 2 - 2 * n / history.raw.lengths,
+        "missing lately": np.isnan(history.raw.tail(12)).sum(axis=1)
+        / 4
+        * (history.raw.lengths >= 12),
     }
     return list(traits.values())
 

@@ -14,8 +14,13 @@ from fastss.models.families.intermittent import without_gaps
 from fastss.panel import Floats, Ints, Mask, Panel
 
 _LEAST_FACTOR = 0.3  # dividing by a smaller seasonal factor would blow the noise up
-_INTERMITTENT = 0.25  # the share of demands that a zero must follow
-_LATELY = 12  # and a zero must be among this many of the latest values
+
+# Demand is intermittent if
+_LAPSES = 0.25  # a zero follows this share of the demands,
+_STRAYS = 0.4  # this share of the pairs a cycle apart that hold a demand also hold a zero,
+_LATELY = 12  # and a zero is among this many of the latest values.
+
+_DEMAND_CYCLES = 6  # in fewer, sparse sales often line up by chance
 _SPIKE_ROOM = 3.0  # a spike is capped at this many times the largest ordinary value
 _CLOSED_CYCLES = 4
 
@@ -102,8 +107,9 @@ class History:
             self.deyeared = self.deyeared.without(wave)
         self.adjusted = self.deyeared
         for period in cycles:
-            fewest = 3 * (period if period == self.season_length else cycles[-1]) // 2
-            if period > 1 and self._lengths.max() >= fewest:
+            needed = period if period == self.season_length else cycles[-1]
+            fewest = np.where(self.intermittent, _DEMAND_CYCLES * needed, 3 * needed // 2)
+            if period > 1 and (self._lengths >= fewest).any():
                 rest = self.adjusted.panel
                 cycle = find_cycle(rest, period, fewest, self.intermittent, self.horizon)
                 self.adjusted = self.adjusted.without(cycle)
@@ -139,7 +145,7 @@ class History:
         return closed
 
     def _is_intermittent(self) -> Mask:
-        """Whether zeros still come, and often follow a demand, at the next step and a cycle later.
+        """Whether zeros still come, often follow a demand, and keep to no place in the cycles.
 
         So a shop that closes on Sundays is not intermittent, nor is a product that has ended.
         """
@@ -148,10 +154,20 @@ class History:
             return found
         found &= (without_gaps(self.raw).tail(_LATELY) == 0).any(axis=1)
         ages = np.arange(values.size) - self.each_value(self.raw.offsets[:-1])
-        for lags in np.ones_like(self.seasons), self.seasons, self.periods:
-            after_demand = (self.earlier(values, lags) > 0) & (ages >= self.each_value(lags))
-            lapses = self.total(after_demand & (values == 0))
-            found &= lapses >= _INTERMITTENT * self.total(after_demand & ~np.isnan(values))
+
+        def followed(lags: Ints) -> tuple[Floats, Floats, Floats]:
+            """How often demand lapses, starts and goes on, from one value to that `lags` later."""
+            before = np.where(ages >= self.each_value(lags), self.earlier(values, lags), np.nan)
+            return (
+                self.total((before > 0) & (values == 0)),
+                self.total((before == 0) & (values > 0)),
+                self.total((before > 0) & (values > 0)),
+            )
+
+        lapses, _, repeats = followed(np.ones_like(self.seasons))
+        found &= lapses >= _LAPSES * (lapses + repeats)
+        for lapses, starts, repeats in map(followed, (self.seasons, self.periods)):
+            found &= lapses + starts >= _STRAYS * (lapses + starts + repeats)
         return found
 
     def _without_spikes(self, cycles: tuple[int, ...]) -> tuple[Panel, Panel]:

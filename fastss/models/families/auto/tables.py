@@ -20,6 +20,7 @@ from fastss.panel import Floats, Ints
 RAMPS = 5  # a coefficient is free at steps 1, 4, 16, 64 and 256
 _WORST = 12.0  # log errors further than this above the best member's count alike
 _OUTCLASSED = np.log(2)  # a member with this log error in every kind fades, whatever the tables say
+_FARTHEST = 30.0  # no sign of uncertainty is more than this many times the rough size of an error
 _OF_DEMAND = {"tsb": 0.4, "level": 0.4, "median": 0.2}
 
 
@@ -76,17 +77,18 @@ def blend(weights: Floats, by_member: Floats) -> Floats:
 def uncertainty(evidence: Evidence, weights: Floats, forecast: Floats) -> tuple[Floats, Floats]:
     """A rough size of each forecast's error, and its corrections by series, term and step."""
     past = product(evidence.errors, weights)
-    near, far = past[:, NEAR], past[:, FAR]
+    far = past[:, FAR]
+    near = np.maximum(past[:, NEAR], far / _FARTHEST)
     progress = np.log(evidence.steps) / np.log(evidence.leads + 0.5)[:, None]
-    growth = np.clip(np.log(far / near), 0, 3)
-    size = near * np.exp(growth * np.minimum(progress, 1))
-    disagreement = blend(weights, np.abs(evidence.forecasts - forecast[:, None]))
+    growth = np.maximum(np.log(far / near), 0)
     move = np.abs(forecast - evidence.forecasts[:, NAMES.index("last")])
+    size = np.maximum(near * np.exp(growth * np.minimum(progress, 1)), move / _FARTHEST)
+    disagreement = blend(weights, np.abs(evidence.forecasts - forecast[:, None]))
     terms = [
         growth * np.maximum(progress - 1, 0),
         np.clip(np.log(past[:, NEAR_RECENT] / near), -3, 3),
-        np.log(np.minimum(disagreement / (size + ROUNDING), 30) + 0.2),
-        np.log(np.minimum(move / (size + ROUNDING), 30) + 0.5),
+        np.log(np.minimum(disagreement / (size + ROUNDING), _FARTHEST) + 0.2),
+        np.log(move / (size + ROUNDING) + 0.5),
     ]
     return size, np.hstack([ramps(evidence.steps), evidence.seasonal_noise, np.stack(terms, 1)])
 
