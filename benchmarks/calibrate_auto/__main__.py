@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.calibrate_auto.diet import SOURCES, cut, examine
+from benchmarks.calibrate_auto.diet import SOURCES, cut, examine, rows_of
 from benchmarks.calibrate_auto.fitting import fit_reaches, fit_weights, forecast
 from fastss.models.families.auto import tables
 from fastss.models.families.auto.members import NAMES
@@ -42,6 +42,7 @@ def fit(diet):
 
 def scores(windows, weigher, reacher):
     """MASE, also over that of the best member in hindsight, and the intervals' coverage."""
+    windows = rows_of(windows, ~windows.evidence.intermittent)
     evidence, scaled = windows.evidence, windows.scale[:, 0] > 1e-9
 
     def mase(mean):
@@ -55,7 +56,7 @@ def scores(windows, weigher, reacher):
     for level in 50, 80, 95, 99:
         reach = size[:, None] * np.exp(log_scales + tables.log_shape(0.5 + level / 200, tails))
         inside = (mean - reach[:, 0] <= windows.actual) & (windows.actual <= mean + reach[:, 1])
-        row[f"in {level}"] = 100 * inside[~evidence.intermittent].mean()
+        row[f"in {level}"] = 100 * inside.mean()
     return row
 
 

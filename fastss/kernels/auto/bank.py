@@ -135,8 +135,8 @@ def _run(
             set_row(far, t + lead, level + far_slopes * slope + pattern + far_fade * disturbance)
 
         evidence = min(seen, _MEMORY)
-        near_weights = _weigh(near_loss, 0.5 * evidence, weights[_NEAR])
-        far_weights = _weigh(far_loss, 0.25 * evidence, weights[_FAR])
+        near_weights = weigh_lanes(near_loss, 0.5 * evidence, weights[_NEAR])
+        far_weights = weigh_lanes(far_loss, 0.25 * evidence, weights[_FAR])
         for t in range(n):
             track.near[start + t] = total(near_weights * row(near, t))
             track.far[start + t] = total(far_weights * row(far, t))
@@ -175,7 +175,7 @@ def _start(y: Floats, period: int, beta: Lanes, season: Floats) -> tuple[Lanes, 
 
 
 @helper
-def _weigh(losses: Lanes, sharpness: float, weights: Floats) -> Lanes:
+def weigh_lanes(losses: Lanes, sharpness: float, weights: Floats) -> Lanes:
     """Weights that add up to 1, in proportion to the losses to the power of -sharpness."""
     least = lowest(losses) + _TINY
     for candidate in range(WIDTH):

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fastss.kernels.auto.bank import run_bank
+from fastss.kernels.auto.rate import smooth_rate
 from fastss.kernels.auto.recall import recall
 from fastss.kernels.auto.repair import fill_gaps, remove_spikes
 from fastss.kernels.lanes import WIDTH
@@ -70,6 +71,17 @@ def test_a_bank_of_equal_smoothers_equals_its_twin(m):
     track = run_bank(panel_of(y), gains, one(m), 1, one(4), 15)
     assert_allclose([*track.near, *track.ahead[0]], smoother(y, m, 0.3, 0.2, 0.6, 15))
     assert track.far[-1] == pytest.approx(smoother(y[:-4], m, 0.3, 0.2, 0.6, 4)[-1])
+
+
+def test_the_rate_of_demand_equals_its_twin():
+    y = np.random.default_rng(0).poisson(np.linspace(1, 0.2, 80)) * 1.0
+    alphas = np.geomspace(0.01, 0.3, WIDTH)
+    levels, squares = np.zeros((2, WIDTH))
+    for t, value in enumerate(y, 1):
+        squares += (t > 1) * (value - levels) ** 2
+        levels += np.maximum(alphas, 1 / t) * (value - levels)
+    rates, _ = smooth_rate(panel_of(y))
+    assert rates[0] == pytest.approx(np.average(levels, weights=squares**-20))
 
 
 def test_a_bank_follows_its_best_smoother():

@@ -2,7 +2,7 @@
 
 history.py takes out spikes and cycles, members.py makes fifteen unlike forecasts, evidence.py
 measures the series and each member's record in it, and tables.py turns that into weights and
-quantiles. Here they are put together.
+quantiles. Intermittent series go to demand.py. Here they are put together.
 """
 
 from dataclasses import dataclass
@@ -12,13 +12,11 @@ import numpy as np
 from fastss.models.base import Model, Prediction, Request
 from fastss.models.families.auto import tables
 from fastss.models.families.auto.calendar import values_needed
+from fastss.models.families.auto.demand import demand_quantiles, demand_track
 from fastss.models.families.auto.evidence import Evidence, gather
 from fastss.models.families.auto.history import History
 from fastss.models.families.auto.members import FEWEST_VALUES, NAMES, Members
-from fastss.models.families.intermittent import empirical_quantiles, without_gaps
-from fastss.panel import Floats, Panel
-
-_RECENT_DEMAND = 60  # the quantiles of intermittent demand are those of this many values
+from fastss.panel import Floats, Mask, Panel
 
 
 @dataclass(frozen=True)
@@ -32,6 +30,9 @@ class Auto(Model):
         history, evidence = study(panel, request)
         weights = tables.weigh(evidence, tables.network("weights")(evidence.traits))
         mean = tables.blend(weights, evidence.forecasts)
+        if (sparse := history.intermittent).any():
+            mean[sparse] = demand_track(history).ahead[sparse, : request.horizon]
+            weights[sparse] = np.nan
         floor = np.where((history.lowest >= 0) & request.own_floor, 0.0, -np.inf)[:, None]
         mean = np.maximum(mean, floor)
         quantiles = _quantiles(history, evidence, weights, mean, request.quantiles)
@@ -45,12 +46,12 @@ class Auto(Model):
             params={f"weight_{name}": weights[:, k, 0] for k, name in enumerate(NAMES)},
         )
         if request.paths:
-            fitted = _fitted(panel, request, weights[:, :, 0], floor[:, 0])
+            fitted = _fitted(panel, request, weights[:, :, 0], sparse, floor[:, 0])
             squares = np.nan_to_num((panel.values - fitted) ** 2)
             prediction.paths = {"fitted": fitted}
             prediction.facts = {
                 "loss": np.add.reduceat(squares, panel.offsets[:-1]) / (panel.observed - 1),
-                "form": ["intermittent" if found else None for found in evidence.intermittent],
+                "form": ["intermittent" if found else None for found in sparse],
                 "adjustment": history.adjustment(),
             }
         return prediction
@@ -89,18 +90,19 @@ def _quantiles(
         side = int(probability > 0.5)
         shape = np.exp(tables.log_shape(probability, tails[:, side]))
         quantiles[probability] = mean + shape * scales[:, side]
-    if (rows := np.flatnonzero(evidence.intermittent)).size:
-        demand = without_gaps(history.raw.take(rows)).tail(_RECENT_DEMAND)
-        for probability, matrix in empirical_quantiles(demand, mean[rows], probabilities).items():
-            quantiles[probability][rows] = matrix
+    if history.intermittent.any():
+        for probability, matrix in demand_quantiles(history, mean, probabilities).items():
+            quantiles[probability][history.intermittent] = matrix
     return quantiles
 
 
-def _fitted(panel: Panel, request: Request, weights: Floats, floor: Floats) -> Floats:
+def _fitted(panel: Panel, request: Request, weights: Floats, sparse: Mask, floor: Floats) -> Floats:
     """The members' one-step predictions of the whole series, with the first step's weights."""
     history = History(panel, request.season_length, 1)
     paths = np.array([track.near for track in Members(history).tracks]).T
     fitted = tables.blend(np.repeat(weights, panel.lengths, axis=0), paths)
+    if sparse.any():
+        fitted = np.where(history.each_value(sparse), demand_track(history).near, fitted)
     fitted = np.maximum(fitted, history.each_value(floor)) * history.each_value(history.unit)
     fitted[panel.offsets[:-1]] = panel.values[panel.offsets[:-1]]
     return fitted

@@ -21,7 +21,6 @@ RAMPS = 5  # a coefficient is free at steps 1, 4, 16, 64 and 256
 _WORST = 12.0  # log errors further than this above the best member's count alike
 _OUTCLASSED = np.log(2)  # a member with this log error in every kind fades, whatever the tables say
 _FARTHEST = 30.0  # no sign of uncertainty is more than this many times the rough size of an error
-_OF_DEMAND = {"tsb": 0.4, "level": 0.4, "median": 0.2}
 
 
 class Network(NamedTuple):
@@ -56,7 +55,6 @@ def weigh(evidence: Evidence, coefficients: Floats) -> Floats:
 
     log weight = Σ ramp × (the member's tilt - Σ sharpness × its log error of each kind).
     All members share the sharpness, so any of them takes over where it is clearly right.
-    Intermittent demand has fixed weights: its absolute errors would favour a forecast of 0.
     """
     by_ramp = coefficients.reshape(len(coefficients), RAMPS, -1)
     tilts, sharpness = by_ramp[:, :, : len(NAMES)], by_ramp[:, :, len(NAMES) :]
@@ -65,7 +63,6 @@ def weigh(evidence: Evidence, coefficients: Floats) -> Floats:
     merits[:, 0] -= 2 * np.maximum(errors.min(axis=1) - _OUTCLASSED, 0)
     scores = product(merits.transpose(0, 2, 1), ramps(evidence.steps))
     odds = np.exp(scores - scores.max(axis=1, keepdims=True))
-    odds[evidence.intermittent] = [[_OF_DEMAND.get(name, 0.0)] for name in NAMES]
     return odds / product(np.ones((len(odds), 1, len(NAMES))), odds)
 
 

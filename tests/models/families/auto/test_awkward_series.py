@@ -93,6 +93,11 @@ def test_sparse_demand_gets_about_its_mean(n, seed):
     assert mean.mean() == pytest.approx(0.6, rel=0.35)
 
 
+def test_a_long_steady_demand_gets_a_steady_forecast():
+    sales = np.random.default_rng(2).poisson(0.25, (100, 500))
+    assert np.mean(np.abs(forecasts(sales, 14, 7).mean(axis=1) - 0.25) < 0.125) >= 0.9
+
+
 @pytest.mark.parametrize(("alive", "ended"), [(30, 18), (30, 12), (60, 18), (100, 40)])
 @pytest.mark.parametrize("swing", [20, 80])
 def test_a_product_that_has_ended_stays_near_zero(alive, ended, swing):

@@ -83,5 +83,9 @@ def test_long_cycles_do_not_make_a_forecast_depend_on_its_neighbours(m):
 
 def test_intermittent_demand_is_named_and_a_closed_day_is_not():
     sales = np.random.default_rng(0).poisson(0.4, 70)
-    assert fastss.fit(sales, "auto", 7).form == "intermittent"
+    fit = fastss.fit(sales, "auto", 7)
+    assert (fit.form, fit.params) == ("intermittent", {})
+    assert fit.fitted[-1] == pytest.approx(
+        fastss.fit(sales[:-1], "auto", 7).forecast(1)[0], abs=0.05
+    )
     assert fastss.fit(np.tile([0, 5, 6, 7, 6, 5, 9], 10), "auto", 7).form is None
