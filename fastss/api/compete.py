@@ -1,5 +1,6 @@
 """Run a competition, or open stored ones."""
 
+import logging
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -8,13 +9,19 @@ from typing import Any
 from fastss.api.entry import Rules, announced, hold_contest
 from fastss.api.inputs import Split, describe, sources_of, tasks_of
 from fastss.api.result import Result
-from fastss.data.competitions.catalogue import Folder
+from fastss.data.competitions.catalogue import NAMES, Folder
 from fastss.errors import InputError
 from fastss.models.builtin import CORE
 from fastss.models.registry import lineup
 from fastss.quantiles import checked_levels, checked_quantiles
 from fastss.scoring.metrics import checked_metrics
 from fastss.scoring.metrics.builtin import is_builtin
+
+_CORE_AND_SEASONS = (
+    "the core models take out a season only where a test finds it in three or more cycles: "
+    "for models that find more, name auto, ets and snaive (-m auto -m ets -m snaive)"
+)
+_log = logging.getLogger("fastss")
 
 
 def compete(
@@ -73,6 +80,9 @@ def compete(
     rules = Rules.checked(field, levels, probabilities, metrics, baseline, strict, n_jobs)
     split = Split(horizon, season_length, windows, step, cutoffs, sample, seed, series)
     tasks, notes = tasks_of(sources_of(data, data_dir, reading), split)
+    own = [task for task in tasks if task.name not in NAMES]
+    if models is None and any(task.season_length > 1 for task in own):
+        _log.info(_CORE_AND_SEASONS)
     tasks = split.chosen_series(tasks, notes)
     settings = {"data": describe(data)} | split.settings() | reading
     return hold_contest(rules, tasks, notes, settings, out)

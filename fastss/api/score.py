@@ -80,6 +80,6 @@ def score(
         for d, (task, by_label) in enumerate(zip(tasks, entries, strict=True))
         for m, entry in enumerate(by_label.values())
     ]
-    settings = {"data": describe(data), "forecasts": describe(forecasts)[0]}
+    settings: dict[str, Any] = {"data": describe(data), "forecasts": describe(forecasts)[0]}
     settings |= {"entrants": list(entries[0])} | split.settings() | reading
     return hold_contest(rules, tasks, [*notes, *remarks], settings, out, given)

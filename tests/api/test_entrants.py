@@ -24,6 +24,13 @@ def test_quantile_columns_score_as_the_model_that_made_them(tmp_path):
     assert_same(scored, fastss.open_run(tmp_path))
 
 
+def test_a_column_y_that_is_not_the_data_is_noted():
+    table = SALES.groupby("unique_id").tail(6).assign(mine=100.0)
+    assert not [note for note in fastss.score(SALES, table, horizon=6).notes if "y differs" in note]
+    halved = fastss.score(SALES, table.assign(y=table["y"] / 2), horizon=6)
+    assert "y differs from the data in 18 of 18 rows" in halved.notes[-1]
+
+
 def test_a_stored_label_keeps_its_forecasts(tmp_path):
     table = fastss.forecast(TRAIN, {"mine": "naive"}, 6)
     for _ in range(2):

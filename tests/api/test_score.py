@@ -169,7 +169,7 @@ def test_an_m4_submission_may_hold_the_other_frequencies(cli, shared, tmp_path):
     table.to_csv(args[2], index_label="id", na_rep="NA")
     status, out, err = cli(*args)
     assert (status, out.splitlines()[3].split()[:3]) == (0, ["118", "13.912", "1.193"])
-    assert "place among the entrants" in out
+    assert "/60" in out  # its place
     assert "passed over: 1 series" in err
     table.rename({"M48000": "M48001"}).to_csv(args[2], index_label="id")
     assert "'M48001' is not in m4-hourly" in cli(*args)[2]

@@ -205,3 +205,9 @@ def test_m4s_categories_are_those_of_its_info_file(shared):
     assert found.summary(by="category").set_index("group")["mase"].to_dict() == pytest.approx(
         expected.to_dict()
     )
+
+
+@pytest.mark.parametrize("swapped", [lambda forecast, y: 0.0, lambda y_pred, y_true: 0.0])
+def test_a_metric_that_takes_the_forecast_first_is_refused(swapped):
+    with pytest.raises(fastss.InputError, match="in that order"):
+        fastss.compete("m3-other", "naive", metrics=[swapped])

@@ -47,6 +47,8 @@ def entries_of(
             continue
         for task, series, entry in zip(tasks, found, entries, strict=True):
             cells = _cells(sheet, series, task)
+            if sheet.actual is not None:
+                remarks += _other_actuals(sheet.actual[series >= 0], cells, task)
             for label, columns in sheet.models.items():
                 given = {key: column[series >= 0] for key, column in columns.items()}
                 entry[label] = _filled(label, given, cells, task, submission)
@@ -123,6 +125,20 @@ def _cells(sheet: Sheet, series: Ints, task: Task) -> Ints:
     if (repeated := np.flatnonzero(pd.Index(found).duplicated())).size:
         raise InputError(f"{about(repeated[0], 'two forecasts')}: keep one")
     return candidates[found]
+
+
+def _other_actuals(given: Floats, cells: Ints, task: Task) -> list[str]:
+    """A column y that is not the data's tells of a transform, or of another version of the data."""
+    own = task.test.ravel()[cells]
+    differing = np.flatnonzero(np.abs(given - own) > 1e-4 * np.abs(own))  # it may be rounded
+    if not differing.size:
+        return []
+    first = differing[0]
+    return [
+        f"{task.name}: the table's y differs from the data in {differing.size:,} of {own.size:,} "
+        f"rows, as in series {task.train.ids[cells[first] // task.horizon]!r} ({given[first]:g} "
+        f"against {own[first]:g}). The scores use the data"
+    ]
 
 
 def _keys(wanted: Ints, given: Ints, due: pd.Index, when: pd.Index) -> tuple[Ints, Ints]:

@@ -47,6 +47,7 @@ class Sheet:
     dated: bool
     models: dict[str, Columns]
     cutoffs: pd.Index | None = None  # the time of each forecast's last training value
+    actual: Floats | None = None  # the table's own column y, which is checked and never scored
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,12 +74,11 @@ def read_submission(source: Any, level: Any, quantiles: Any, **time_options: Any
         levels, probabilities = _chosen(list(spread.values()), levels, probabilities)
         cutoffs = _cutoffs(frame, time_options)
         steps, times = _pop(frame, _STEP_NAMES), _pop(frame, TIME_NAMES)
-        if steps is not None:
-            when = pd.Index(_numbers(steps))
-            sheets = [Sheet(_texts(ids), when, False, _models(frame, spread), cutoffs)]
-        elif times is not None:
-            when = parse_times(times, **time_options)
-            sheets = [Sheet(_texts(ids), when, True, _models(frame, spread), cutoffs)]
+        if steps is not None or times is not None:
+            dated = steps is None
+            when = parse_times(times, **time_options) if dated else pd.Index(_numbers(steps))
+            actual = _numbers(frame["y"]) if "y" in frame and frame["y"].dtype.kind == "f" else None
+            sheets = [Sheet(_texts(ids), when, dated, _models(frame, spread), cutoffs, actual)]
         else:
             sheets = _rows(frame, _texts(ids), re.sub(r"(\.[a-z]\w*)+$", "", name) or name)
     except InputError as error:

@@ -1,5 +1,6 @@
 """What a user's function is asked, and how its answer is read."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -70,6 +71,10 @@ def _interval(
 def _quantiles(
     part: Any, shape: tuple[int, ...], probabilities: tuple[float, ...]
 ) -> dict[float, Floats]:
+    if isinstance(part, Mapping):
+        if lacking := [probability for probability in probabilities if probability not in part]:
+            raise WrongAnswer(f"returned a mapping of quantiles without {lacking[0]}")
+        part = np.stack([part[probability] for probability in probabilities], axis=-1)
     wanted = (*shape, len(probabilities))
     if np.shape(part) != wanted and not (len(probabilities) == 1 and np.shape(part) == shape):
         axes = " × ".join(["series", "steps", "quantiles"][-len(wanted) :])

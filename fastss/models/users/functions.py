@@ -2,6 +2,7 @@
 
 import inspect
 import pickle
+import re
 import traceback
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -196,6 +197,8 @@ def blame(prediction: Prediction, rows: Iterable[int], error: BaseException) -> 
     """List these rows as failed, for this error of the user's code."""
     wrong = isinstance(error, WrongAnswer)
     reason = str(error) if wrong else f"{type(error).__name__}: {error}"
+    if re.search(r"ndarray' object has no attribute 'groupby'|only integers, slices", reason):
+        reason += " (it got one series as an array: for a frame of all, give it scope=dataset)"
     prediction.failures |= dict.fromkeys(rows, " ".join(reason.split()))
     prediction.trace = prediction.trace or ("" if wrong else _own_traceback(error))
 

@@ -1,6 +1,7 @@
 """A user's function as a metric."""
 
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -80,6 +81,8 @@ def own_metric(function: Any, name: str | None = None, source: str | None = None
         signature = inspect.signature(function)
     except (TypeError, ValueError):  # compiled functions may have none
         return Own(name, name, function, False, source, undefined="it gave NaN")
+    if _takes_the_forecast_first(list(signature.parameters)):
+        raise InputError(f"the metric {name} must take (y, forecast), in that order: swap them")
     preset = function.keywords if isinstance(function, partial) else {}
     scaled = "scale" in signature.parameters and "scale" not in preset
     try:
@@ -100,6 +103,11 @@ def loaded_metric(source: str, name: str | None = None) -> Own:
     if origin.endswith(".py") and not Path(origin).expanduser().is_file():
         raise InputError(f"no metric file {origin}: check the path")
     return own_metric(load(origin, function), name or function, source)
+
+
+def _takes_the_forecast_first(parameters: list[str]) -> bool:
+    marks = [bool(re.search("forecast|pred|hat$", name.lower())) for name in parameters[:2]]
+    return marks == [True, False]
 
 
 def _name_of(function: Any) -> str:

@@ -91,6 +91,10 @@ def with_dates(train, horizon):
     return as_frame(train, horizon).assign(ds=np.tile(due, 4)).sample(frac=1, random_state=0)
 
 
+def wide(train, horizon):
+    return pd.DataFrame(shrunk(train, horizon), pd.Index(["9", "a", "b", "c"], name="unique_id"))
+
+
 def as_polars(train, horizon):
     return pytest.importorskip("polars").from_pandas(as_frame(train, horizon))
 
@@ -105,6 +109,12 @@ def as_polars(train, horizon):
         lambda train, h: as_frame(train, h).sort_values("unique_id", kind="stable"),
         lambda train, h: as_frame(train, h).set_index("unique_id"),
         lambda train, h: pd.DataFrame(shrunk(train, h), train["unique_id"].unique())[::-1],
+        lambda train, h: wide(train, h)[::-1],
+        lambda train, h: wide(train, h)[::-1].reset_index(),
+        lambda train, h: (wide(train, h)[::-1], None),
+        lambda train, h: dict(wide(train, h)[::-1].iterrows()),
+        lambda train, h: wide(train, h)[::-1].apply(np.array, axis=1),
+        lambda train, h: with_dates(train, h).set_index(["unique_id", "ds"])["guess"],
     ],
 )
 def test_every_spelling_of_an_answer_gives_the_same(spelling):
@@ -153,6 +163,10 @@ def test_quantiles_come_as_an_array_or_as_columns():
         middle = shrunk(train, horizon)
         return middle, middle[..., None] + 20 * (np.array(quantiles) - 0.5)
 
+    def as_frames(train, horizon, quantiles):
+        middle = wide(train, horizon)[::-1]
+        return middle, {q: middle + 20 * (q - 0.5) for q in quantiles}
+
     def as_columns(train, horizon):
         frame = as_frame(train, horizon)
         return frame.assign(**{"q0.25": frame["guess"] - 5, "q0.75": frame["guess"] + 5})
@@ -160,7 +174,24 @@ def test_quantiles_come_as_an_array_or_as_columns():
     for asked, upper in ({"quantiles": [0.25, 0.75]}, "q0.75"), ({"level": 50}, "hi"):
         result = compete(as_array, **asked)
         assert_same(result, compete(as_columns, **asked))
+        assert_same(result, compete(as_frames, **asked))
         assert np.allclose(result.forecasts()[upper] - result.forecasts()["forecast"], 5)
+
+
+def test_a_matrix_that_is_sorted_by_id_as_text_is_noticed():
+    def last(train, horizon, kind):
+        by_id = train.astype({"unique_id": kind}).groupby("unique_id")
+        return np.outer(by_id["y"].last(), np.ones(horizon))
+
+    data = {f"M{n}": seasonal(20, 4, n) * (1 + n % 7) for n in range(1, 40)}
+    models = [fastss.model(last, scope="dataset", kind=kind) for kind in ("category", "str")]
+    (note,) = [note for note in fastss.compete(data, models, horizon=3).notes if "sorted" in note]
+    assert "kind=str" in note
+
+
+def test_a_model_that_wants_a_frame_is_told_of_scope():
+    with pytest.raises(fastss.ModelError, match="give it scope=dataset"):
+        fastss.compete(SALES, [shrunk], horizon=3, n_jobs=1)
 
 
 def test_it_serves_in_forecast_and_in_a_combination():
