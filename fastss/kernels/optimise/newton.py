@@ -13,31 +13,33 @@ import numpy as np
 from fastss.kernels.jit import helper
 from fastss.kernels.lanes import (
     WIDTH,
+    Lanes,
     clip,
     first,
+    load_strip,
     lowest,
     magnitude,
-    new_rows,
     row,
-    set_row,
+    store,
     where,
 )
-from fastss.kernels.optimise.loss import MOST_PARAMETERS, RESULT, Problem, evaluate
+from fastss.kernels.optimise.loss import RESULT, Problem, evaluate
 from fastss.panel import Floats
 
 # The first lanes probe for derivatives. Lane 0 is their centre. Lanes _UP + i and _DOWN + i step
 # either way along axis i, and lane _PAIRS + i + j steps up along axes i and j.
 _UP, _DOWN, _PAIRS, _PROBES = 1, 4, 6, 10
-_OFFSETS = np.zeros((MOST_PARAMETERS, WIDTH))
-_OFFSETS[:, :_PROBES] = [
-    [0, 1, 0, 0, -1, 0, 0, 1, 1, 0],
-    [0, 0, 1, 0, 0, -1, 0, 1, 0, 1],
-    [0, 0, 0, 1, 0, 0, -1, 0, 1, 1],
-]
+_OFFSETS = np.array(
+    [
+        [0.0, 1, 0, 0, -1, 0, 0, 1, 1, 0],
+        [0.0, 0, 1, 0, 0, -1, 0, 1, 0, 1],
+        [0.0, 0, 0, 1, 0, 0, -1, 0, 1, 1],
+    ]
+)
 
 # Each of the other lanes takes its own kind of Newton step: plain, stretched, or damped ever more
 # towards a short step down the gradient.
-_PLAIN, _LANE = _PROBES, np.arange(float(WIDTH))
+_PLAIN = _PROBES
 _STRETCH, _DAMPING = np.ones(WIDTH), np.full(WIDTH, 1e-7)
 _STRETCH[_PLAIN + 1 : _PLAIN + 8] = 0.3, 0.55, 1.4, 2.0, 3.0, 5.0, 9.0
 _DAMPING[_PLAIN + 8 :] = np.geomspace(0.03, 2000.0, WIDTH - _PLAIN - 8)
@@ -47,22 +49,31 @@ _PROBE = 1e-4  # finite differences step by this share of a grid cell
 _PATIENCE = 0.06  # give up a basin that gains less than this share of its way to the record
 _SAME = 0.3  # a descent that comes within this many cells of the record would only repeat it
 _MOST_ROUNDS = 60
-_COLUMNS = MOST_PARAMETERS + 1  # the Hessian, with the gradient beside it
+_STRIP = 8  # the first holds only probes
+
+Triple = tuple[float, float, float]
 
 
 class Descent(NamedTuple):
-    """Where a descent stands, and its scratch space."""
+    """Where a descent stands."""
 
     point: Floats
     cell: Floats  # the grid's spacing along each axis, where the descent began
     record_point: Floats  # the lowest point that an earlier descent has reached
-    system: Floats  # row i * _COLUMNS + j is entry (i, j) of [H | -g], in every lane
+
+
+class _Quadratic(NamedTuple):
+    """The loss near a point. Along an axis that is closed to it, the curvature is infinite."""
+
+    slopes: Triple  # g
+    curvatures: Triple  # H_00, H_11 and H_22
+    twists: Triple  # H_01, H_02 and H_12
+    squared_slope: float  # |g|² over the open axes
 
 
 def new_descent(dimensions: int) -> Descent:
     """Room for descents in this many parameters."""
-    point, cell, record_point = np.zeros((3, dimensions))
-    return Descent(point, cell, record_point, new_rows(MOST_PARAMETERS * _COLUMNS))
+    return Descent(*np.zeros((3, dimensions)))
 
 
 @helper
@@ -71,24 +82,26 @@ def newton(problem: Problem, descent: Descent, depth: float, record: float) -> f
 
     `record` is the loss at the descent's `record_point`.
     """
-    point, cell, record_point, system = descent
+    point, cell, record_point = descent
     trial, heights, d = problem.trial, problem.trial[RESULT], point.size
     probed = False
     for _ in range(_MOST_ROUNDS):
         if not probed:
             for i in range(d):
-                set_row(trial, i, point[i])
+                store(trial, i * WIDTH, point[i])
             _place_probes(trial, cell)
             last_probe = _PAIRS + (d - 2) + (d - 1)
             evaluate(problem, last_probe + 1, math.inf)
 
-        squared_slope = _fill_system(system, heights, point)
-        if squared_slope < 1e-11:  # in a corner, or flat
+        quadratic = _fit_quadratic(heights, point)
+        if quadratic.squared_slope < 1e-11:  # in a corner, or flat
             break
-        _solve(system, d, math.sqrt(squared_slope))
-        for i in range(d):
-            step = row(system, i * _COLUMNS + d) * row(_STRETCH, 0) * cell[i]
-            set_row(trial, i, clip(point[i] + step, 0.0, 1.0))
+        slope = math.sqrt(quadratic.squared_slope)
+        for lane in range(_STRIP, WIDTH, _STRIP):
+            steps = _solve(quadratic, slope * load_strip(_DAMPING, lane, _STRIP))
+            for i in range(d):
+                step = steps[i] * load_strip(_STRETCH, lane, _STRIP) * cell[i]
+                store(trial, i * WIDTH + lane, clip(point[i] + step, 0.0, 1.0))
         _place_probes(trial, cell)
         evaluate(problem, WIDTH, math.inf)
 
@@ -118,51 +131,57 @@ def _place_probes(trial: Floats, cell: Floats) -> None:
     for i in range(cell.size):
         reach = _PROBE * cell[i]
         centre = clip(trial[i, _PLAIN], reach, 1.0 - reach)
-        probes = centre + reach * row(_OFFSETS, i)
-        set_row(trial, i, where(row(_LANE, 0) < _PROBES, probes, row(trial, i)))
+        store(trial, i * WIDTH, centre + reach * load_strip(_OFFSETS, i * _PROBES, _PROBES))
 
 
 @helper
-def _fill_system(system: Floats, f: Floats, point: Floats) -> float:
-    """Fill in -g and the upper triangle of H, from the losses f of the probes.
-
-    Gives |g|² over the axes along which the point is free to move.
-    """
-    d, squared_slope = point.size, 1e-12
-    for i in range(d):
-        up, down = f[_UP + i], f[_DOWN + i]
-        slope = (up - down) / (2.0 * _PROBE)
-        curvature = (up + down - 2.0 * f[0]) / (_PROBE * _PROBE)
-        if (point[i] == 0.0 and slope >= 0.0) or (point[i] == 1.0 and slope <= 0.0):
-            curvature = math.inf  # pressed against a bound, so it stays
-        else:
-            squared_slope += slope * slope
-        set_row(system, i * _COLUMNS + d, -slope)
-        set_row(system, i * _COLUMNS + i, curvature)
-        for j in range(i):
-            twist = (f[_PAIRS + i + j] - up - f[_UP + j] + f[0]) / (_PROBE * _PROBE)
-            set_row(system, j * _COLUMNS + i, twist)
-    return squared_slope
+def _fit_quadratic(f: Floats, point: Floats) -> _Quadratic:
+    """By finite differences, from the losses f of the probes. There are two axes or three."""
+    g0, H00, square0 = _along(f, 0, point[0])
+    g1, H11, square1 = _along(f, 1, point[1])
+    g2, H22, square2, H02, H12 = 0.0, math.inf, 0.0, 0.0, 0.0
+    if point.size == 3:
+        g2, H22, square2 = _along(f, 2, point[2])
+        H02, H12 = _twist(f, 0, 2), _twist(f, 1, 2)
+    squared_slope = 1e-12 + square0 + square1 + square2
+    return _Quadratic((g0, g1, g2), (H00, H11, H22), (_twist(f, 0, 1), H02, H12), squared_slope)
 
 
 @helper
-def _solve(system: Floats, d: int, slope: float) -> None:
-    """Damp the system and solve it in each lane, by elimination. The steps end up in column d.
+def _along(f: Floats, i: int, place: float) -> Triple:
+    """The slope and curvature along axis i, and its part of |g|²."""
+    up, down = f[_UP + i], f[_DOWN + i]
+    slope = (up - down) / (2.0 * _PROBE)
+    if (place == 0.0 and slope >= 0.0) or (place == 1.0 and slope <= 0.0):
+        return slope, math.inf, 0.0  # pressed against a bound, so it stays
+    return slope, (up + down - 2.0 * f[0]) / (_PROBE * _PROBE), slope * slope
+
+
+@helper
+def _twist(f: Floats, i: int, j: int) -> float:
+    return (f[_PAIRS + i + j] - f[_UP + j] - f[_UP + i] + f[0]) / (_PROBE * _PROBE)
+
+
+@helper
+def _solve(quadratic: _Quadratic, damping: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """The step -(H + λI)⁻¹g for each lane's λ, by elimination.
 
     A negative pivot has its sign dropped, so that the step leads downhill also on a saddle.
     """
-    for i in range(d):
-        pivot = magnitude(row(system, i * _COLUMNS + i)) + slope * row(_DAMPING, 0)
-        over_pivot = 1.0 / pivot
-        for j in range(i + 1, d + 1):
-            factor = row(system, i * _COLUMNS + j) * over_pivot
-            if j < d:
-                for k in range(j, d + 1):
-                    entry, above = row(system, j * _COLUMNS + k), row(system, i * _COLUMNS + k)
-                    set_row(system, j * _COLUMNS + k, entry - factor * above)
-            set_row(system, i * _COLUMNS + j, factor)
-    for i in range(d - 2, -1, -1):
-        step = row(system, i * _COLUMNS + d)
-        for j in range(i + 1, d):
-            step -= row(system, i * _COLUMNS + j) * row(system, j * _COLUMNS + d)
-        set_row(system, i * _COLUMNS + d, step)
+    (g0, g1, g2), (H00, H11, H22), (H01, H02, H12), _ = quadratic
+    over_pivot0 = 1.0 / (magnitude(H00) + damping)
+    factor01 = H01 * over_pivot0
+    factor02 = H02 * over_pivot0
+
+    over_pivot1 = 1.0 / (magnitude(H11 - factor01 * H01) + damping)
+    twist = H12 - factor01 * H02
+    factor12 = twist * over_pivot1
+    descent1 = factor01 * g0 - g1
+
+    over_pivot2 = 1.0 / (magnitude(H22 - factor02 * H02 - factor12 * twist) + damping)
+    descent2 = factor02 * g0 - g2 - factor12 * descent1
+
+    step2 = descent2 * over_pivot2
+    step1 = descent1 * over_pivot1 - factor12 * step2
+    step0 = -g0 * over_pivot0 - factor01 * step1 - factor02 * step2
+    return step0, step1, step2

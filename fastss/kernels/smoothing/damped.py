@@ -31,14 +31,15 @@ def damped_loss(z: Pointer, n: int, _: Pointer, trial: Pointer, count: int, ceil
     e = y_t - f        f ← f + φ²β u + (α + φβ) e        u ← φ u + e
     """
     most_squares = math.exp(ceiling)
+    steps = _BLOCK if ceiling < math.inf else n
     for lane in range(0, count, _STRIP):
         alpha = load_strip(trial, FIRST_AT + lane, _STRIP)
         beta = load_strip(trial, SECOND_AT + lane, _STRIP) * alpha
         phi = load_strip(trial, THIRD_AT + lane, _STRIP)
         slope_weight, error_weight = phi * phi * beta, alpha + phi * beta
         f = u = squares = like(alpha, 0.0)
-        for block in range(1, n, _BLOCK):
-            for t in range(block, block + _BLOCK if block + _BLOCK < n else n):
+        for block in range(1, n, steps):
+            for t in range(block, block + steps if block + steps < n else n):
                 if is_missing(z[t]):  # a product shared with the lines below would cost registers
                     u *= phi
                     f += phi * beta * u
