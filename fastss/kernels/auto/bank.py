@@ -96,6 +96,7 @@ def _run(
         level, slope = _start(y, period, row(gains, _BETA), season)
         for position in range(short):
             set_row(short_season, position, 0.0)
+        # At the longer lead, the slope counts φ + … + φ^lead times, and the disturbance ρ^lead.
         far_slopes, far_fade = spread(0.0), spread(1.0)
         for t in range(lead):
             far_slopes = phi * (1.0 + far_slopes)
@@ -103,7 +104,9 @@ def _run(
             set_row(far, t, y[0])
 
         disturbance = near_loss = far_loss = size = spread(0.0)
-        keep, seen, stale = 1.0 - 1.0 / (_MEMORY + 6 * period), 0, 0
+        keep = 1.0 - 1.0 / (_MEMORY + 6 * period)
+        seen = 0  # the errors so far, whose recent mean is `size`
+        stale = 0  # the steps since the last observation; after a gap no error is cut off
         for t in range(n):
             position, short_position = t % period, t % short
             if position == 0 and period > 1:  # the first cycles are averaged
@@ -161,7 +164,8 @@ def _start(y: Floats, period: int, beta: Lanes, season: Floats) -> tuple[Lanes, 
         if is_observed(y[t] - y[t - period]):
             rise += y[t] - y[t - period]
             pairs += 1
-    slope = clip(beta * 1e9, 0.0, 1.0) * (rise / (max(pairs, 1) * period))
+    has_slope = clip(beta * 1e9, 0.0, 1.0)
+    slope = has_slope * (rise / (max(pairs, 1) * period))
     summed, count = spread(0.0), 0
     for t in range(period):
         if is_observed(y[t]):

@@ -78,7 +78,10 @@ class History:
         adjusted: Also without the season and the other cycles.
         seasons, periods: The shortest and the longest seasonal period that a series has room for.
         leads: The longer of the two leads at which the members' records are kept.
-        stale: The number of missing values at the end.
+        stale, span: The number of missing values at the end, and of the values before them.
+        lowest: The least value of each series.
+        intermittent: Whether a series is intermittent demand.
+        horizon: The steps that the members forecast, which reach at least to the leads.
     """
 
     def __init__(self, panel: Panel, season_length: int, horizon: int) -> None:
@@ -143,6 +146,13 @@ class History:
         zeros = [self.raw.values[times - (k + 1) * periods] == 0 for k in range(_CLOSED_CYCLES)]
         closed[rows] = np.all(zeros, axis=0)
         return closed
+
+    def opened_lately(self) -> Mask:
+        """Whether all demand of the last four cycles lies in the latest: no position is closed."""
+        ages = self.each_value(self.raw.offsets[1:] - 1) - np.arange(self.raw.values.size)
+        cycles_ago, demand = ages // self.each_value(self.periods), self.raw.values > 0
+        earlier = self.total(demand & (cycles_ago > 0) & (cycles_ago < _CLOSED_CYCLES))
+        return (self.total(demand & (cycles_ago == 0)) > 0) & (earlier == 0)
 
     def _is_intermittent(self) -> Mask:
         """Whether zeros still come, often follow a demand, and keep to no place in the cycles.

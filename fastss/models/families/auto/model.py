@@ -18,6 +18,8 @@ from fastss.models.families.auto.history import History
 from fastss.models.families.auto.members import FEWEST_VALUES, NAMES, Members
 from fastss.panel import Floats, Mask, Panel
 
+_CELLS = 2**17  # forecasts at a time: each takes about a hundred numbers on the way
+
 
 @dataclass(frozen=True)
 class Auto(Model):
@@ -27,6 +29,10 @@ class Auto(Model):
         return FEWEST_VALUES
 
     def _predict(self, panel: Panel, request: Request) -> Prediction:
+        rows = max(_CELLS // request.horizon, 1)
+        if len(panel) > rows and not request.paths:
+            pieces = (panel.chunk(first, first + rows) for first in range(0, len(panel), rows))
+            return _stacked([self._predict(piece, request) for piece in pieces])
         history, evidence = study(panel, request)
         weights = tables.weigh(evidence, tables.network("weights")(evidence.traits))
         mean = tables.blend(weights, evidence.forecasts)
@@ -36,9 +42,11 @@ class Auto(Model):
         floor = np.where((history.lowest >= 0) & request.own_floor, 0.0, -np.inf)[:, None]
         mean = np.maximum(mean, floor)
         quantiles = _quantiles(history, evidence, weights, mean, request.quantiles)
+        if (closed := evidence.closed).any():
+            closed = closed & ~history.opened_lately()[:, None]
 
         def finished(matrix: Floats) -> Floats:
-            return np.where(evidence.closed, 0, np.maximum(matrix, floor)) * history.unit[:, None]
+            return np.where(closed, 0, np.maximum(matrix, floor)) * history.unit[:, None]
 
         prediction = Prediction(
             finished(mean),
@@ -62,6 +70,15 @@ def study(panel: Panel, request: Request) -> tuple[History, Evidence]:
     recent = _latest(panel, values_needed(request.season_length))
     history = History(recent, request.season_length, request.horizon)
     return history, gather(history, Members(history), request.horizon)
+
+
+def _stacked(parts: list[Prediction]) -> Prediction:
+    first = parts[0]
+    return Prediction(
+        np.vstack([part.mean for part in parts]),
+        {key: np.vstack([part.quantiles[key] for part in parts]) for key in first.quantiles},
+        params={key: np.hstack([part.params[key] for part in parts]) for key in first.params},
+    )
 
 
 def _latest(panel: Panel, count: int) -> Panel:

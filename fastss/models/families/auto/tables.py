@@ -68,7 +68,10 @@ def weigh(evidence: Evidence, coefficients: Floats) -> Floats:
 
 def blend(weights: Floats, by_member: Floats) -> Floats:
     """The weighted sum over the members, by series and step."""
-    return sum(weights[:, k] * by_member[:, k] for k in range(weights.shape[1]))  # type: ignore[return-value]
+    blended = weights[:, 0] * by_member[:, 0]
+    for member in range(1, weights.shape[1]):  # np.sum's order would depend on the shape
+        blended += weights[:, member] * by_member[:, member]
+    return blended
 
 
 def uncertainty(evidence: Evidence, weights: Floats, forecast: Floats) -> tuple[Floats, Floats]:

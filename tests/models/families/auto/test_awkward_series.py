@@ -107,6 +107,14 @@ def test_a_product_that_has_ended_stays_near_zero(alive, ended, swing):
     assert_between(forecasts(series, 18, model="auto:floor=none"), -10, 10)
 
 
+@pytest.mark.parametrize(
+    ("m", "zeros", "selling"), [(12, 30, 10), (12, 50, 5), (7, 60, 4), (4, 20, 3)]
+)
+def test_a_product_that_has_just_begun_goes_on_selling(m, zeros, selling):
+    series = [np.append(np.zeros(zeros), 50 + 2 * noise(selling, seed)) for seed in SEEDS]
+    assert_between(forecasts(series, m, m), 25, 100)
+
+
 @pytest.mark.parametrize("weeks", [12, 26, 60])
 @pytest.mark.parametrize("closed", [0, 3, 6])
 def test_a_closed_day_stays_closed_while_the_others_grow(weeks, closed):

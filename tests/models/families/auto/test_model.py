@@ -64,7 +64,7 @@ def test_each_decile_has_its_share_of_a_random_walk_below_it():
 
 @pytest.mark.parametrize("m", [1, 12])
 def test_a_longer_horizon_changes_no_earlier_step(m):
-    series = [seasonal(n, 12, n) for n in (9, 30, 100)]
+    series = [seasonal(n, 12, n) for n in range(9, 109, 2)]
     short, long = (predict("auto", series, horizon, m, level=90) for horizon in (2, 3000))
     assert not long.failures
     assert_array_equal(short.matrices, np.array(long.matrices)[:, :, :2])
