@@ -23,6 +23,7 @@ Kind = Literal["empty", "number", "date", "text"]
 # These patterns are for lower-case text, and suit both Python's and Arrow's regular expressions.
 USUAL_MISSING = ("", "na", "n/a", "<na>", "nan", "null", "none", "?")
 MISSING = r"#n/[abd]|#nv|n\.[ad]\.?|n/d|k\.a\.|\.+|…|\*+|[-–—]+|:( [a-z]{1,3})?|\[[a-z]\]"
+MISSING += "|closed|geschlossen|fermé|cerrado|chiuso|gesloten|fechado"
 CURRENCY = r"r\$|us\$|[$€£¥₹₽₩₺]|eur|usd|gbp|chf|zł|kč|kr\.?"
 # Statistics offices mark a value as provisional, estimated, a break in the series and so on.
 FLAG = "[ \xa0]+([bcdefiprsuz]{1,3}|n)|[pr]|[ \xa0]*([*†]+|\\([a-z]{1,2}\\)|\\[[a-z]{1,2}\\])"
@@ -113,7 +114,7 @@ def counts_up(labels: Iterable[Any], prefix: str = "") -> bool:
 
 
 def _is_date_in_words(text: str) -> bool:
-    if len(text) > 40 or not re.search(r"\d\d", text) or re.search(r"[\t;|]", text):
+    if len(text) > 40 or not re.search(r"\d\d", text) or re.search(r"[\t;|]|^\w+,\d", text):
         return False
     words = re.findall(r"[^\W\d]{3,}", _WEEKDAY.sub("", text).replace("utc", "").replace("gmt", ""))
     return (len(words) == 1 and key(words[0]) in MONTHS) or period_of(text) is not None

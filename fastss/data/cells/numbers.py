@@ -61,6 +61,8 @@ def parse_numbers(
         return np.empty(0)
     point = decimal == "." or (decimal is None and (delimiter == "," or _shows_point(cells[:1000])))
     if point and (plain := _plain_numbers(cells)) is not None:
+        if decimal is None and (place := _step_to_a_thousand(cells, plain)) is not None:
+            raise _doubt(refuse, place, cells[place].as_py())
         return plain
     bare = _without_missing(cells, notes)
     if _found(bare, r"[^-+\d.,]|-$").any():
@@ -98,6 +100,19 @@ def _plain_numbers(cells: Cells) -> Floats | None:
         return plain.cast(pa.float64()).to_numpy()
     except pa.ArrowInvalid:
         return None
+
+
+def _step_to_a_thousand(cells: Cells, values: Floats) -> int | None:
+    """The place of 1.020 in 950, 980, 1.020, where the point may well separate thousands."""
+    if _shows_point(cells[:1000]):
+        return None
+    hundreds, small = (values >= 400) & (values < 1000), (values > 1) & (values < 2.5)
+    hundreds[hundreds] = values[hundreds] % 1 == 0
+    small &= values != 2
+    steps = np.append(False, hundreds[:-1]) | np.append(hundreds[1:], False)
+    if not (steps & small).any() or (values >= 1000).any() or _shows_point(cells):
+        return None
+    return int((steps & small).argmax())
 
 
 def _without_missing(cells: Cells, notes: list[str]) -> Cells:
@@ -176,7 +191,11 @@ def _likelier_mark(cells: Cells, refuse: Refuse, delimiter: str | None, notes: l
         name = "point" if mark == "." else "comma"
         notes.append(f"the {name} in {example} is read as a decimal {name}; see {flag('decimal')}")
         return mark
-    raise refuse(
+    raise _doubt(refuse, place, example)
+
+
+def _doubt(refuse: Refuse, place: int, example: str) -> InputError:
+    return refuse(
         place,
         f"the mark in {example!r} may be a decimal mark or separate thousands: "
         f"pass {flag('decimal')} as '.' or ','",

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fastss.data.cells.table import Table
 from fastss.data.formats import delimited, json_lines, m4_layout, parquet, tsf, workbook
-from fastss.data.formats.files import content
+from fastss.data.formats.files import ZIP_START, content
 from fastss.data.formats.records import Records
 from fastss.data.options import ReadOptions
 
@@ -27,10 +27,16 @@ FORMATS = (
 
 def open_file(path: Path, options: ReadOptions) -> Table | Records:
     """What the first format that knows the file makes of it. Any other file is delimited text."""
-    data = content(path)
+    data = content(path, unzip=False)  # some formats are zip archives themselves
+    opened = _by_format(data, path.name, options)
+    if opened is None and data.startswith(ZIP_START):
+        data = content(path)
+        opened = _by_format(data, path.name, options)
+    return opened or delimited.read_delimited(data, path.name, options)
+
+
+def _by_format(data: bytes, name: str, options: ReadOptions) -> Table | Records | None:
     for known in FORMATS:
-        if known.recognises(data, options):
-            opened = known.read(data, path.name, options)
-            if opened is not None:
-                return opened
-    return delimited.read_delimited(data, path.name, options)
+        if known.recognises(data, options) and (opened := known.read(data, name, options)):
+            return opened
+    return None

@@ -12,7 +12,7 @@ from fastss.data.cells.kinds import kind_of
 from fastss.data.cells.outline import SAMPLE_ROWS, count_notes, find_outline
 from fastss.data.cells.sheet import from_sheet
 from fastss.data.cells.table import Table
-from fastss.data.formats.files import damaged
+from fastss.data.formats.files import damaged, members
 from fastss.data.formats.memory import check_size, in_gib, size_limit
 from fastss.data.formats.sheet_xml import Survey, excel_parts, survey_excel, survey_open_document
 from fastss.data.options import ReadOptions, flag
@@ -25,7 +25,8 @@ Rows = list[list[Any]]
 
 
 def is_workbook(data: bytes, options: ReadOptions) -> bool:
-    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    zipped = any(name.startswith("xl/") or name == "content.xml" for name in members(data))
+    return zipped or data.startswith(b"\xd0\xcf\x11\xe0")
 
 
 def read_workbook(data: bytes, name: str, options: ReadOptions) -> Table:

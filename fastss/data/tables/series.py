@@ -15,7 +15,8 @@ from fastss.data.options import ReadOptions
 from fastss.data.tables.roles import Roles
 from fastss.data.tables.times import keep_one_frequency, skip_timeless_rows
 from fastss.data.tables.totals import find_totals
-from fastss.data.time.timeline import Observations, dated, undated
+from fastss.data.time.observations import Observations
+from fastss.data.time.timeline import dated, own_ends, undated
 from fastss.panel import Floats, Ints, Panel
 
 
@@ -83,7 +84,7 @@ def aligned(
     times = np.tile(times[order], len(ids))
     seen = Observations(table.name, ids, offsets, times, stamps, values.ravel())
     dataset = dated(seen, options, table.notes)
-    return replace(dataset, ends=_own_ends(dataset.panel)) if filled_up else dataset
+    return replace(dataset, ends=own_ends(dataset.panel)) if filled_up else dataset
 
 
 def padded(table: Table, ids: list[Any], values: Floats, options: ReadOptions) -> Dataset:
@@ -101,13 +102,6 @@ def _without_totals(
     if not totals.any():
         return ids, values
     return [name for name, total in zip(ids, totals, strict=True) if not total], values[~totals]
-
-
-def _own_ends(panel: Panel) -> Ints:
-    """Each series' length up to its last observation."""
-    present = np.append(-1, np.flatnonzero(~np.isnan(panel.values)))
-    last = present[np.searchsorted(present, panel.offsets[1:]) - 1]
-    return np.maximum(last + 1 - panel.offsets[:-1], 0)
 
 
 def _pop_unlabelled_row(table: Table, roles: Roles) -> tuple[int, list[str]] | None:

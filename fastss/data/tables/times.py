@@ -6,37 +6,26 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from fastss.data.cells.columns import Coded
 from fastss.data.cells.kinds import counts_up, kind_of, looks_like_total, text_of
 from fastss.data.cells.periods import (
     are_dates_in_digits,
     are_even_years,
     are_years,
-    fiscal_year_of,
     part_of,
     period_of,
     year_of,
 )
-from fastss.data.cells.table import Table, blank_cells, filled_down, paired
+from fastss.data.cells.table import Table, blank_cells
 from fastss.data.cells.words import ID_NAMES, PART_OF, TIME_NAMES, VALUE_NAMES
 from fastss.data.options import ReadOptions, flag
 from fastss.data.tables.roles import named
+from fastss.data.tables.split_times import PARTS, joined_times
 from fastss.data.time.dates import parse_stamps
 from fastss.data.time.frequency import Frequency
 from fastss.data.time.zones import in_zone
 from fastss.errors import InputError
 from fastss.panel import Ints, Mask
 
-# The largest number in each part of a time, and how that number is added to the text before it.
-_PARTS = {
-    "quarter": (4, " Q{}"),
-    "month": (12, " {}"),
-    "week": (53, " W{}"),
-    "day": (31, " {}"),
-    "hour": (24, " {}:00"),
-    "minute": (59, ":{:0>2}"),
-    "second": (59, ":{:0>2}"),
-}
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?", re.IGNORECASE)
 _MONTH = re.compile(r"\d{4}[-/ ](0?[1-9]|1[0-2])")
 _SORTS = {12: "years", 6: "half years", 3: "quarters", 1: "months"}  # by their months
@@ -63,7 +52,7 @@ def read_times(
     table: Table, columns: list[int], options: ReadOptions, series: Ints | None = None
 ) -> tuple[Ints, pd.Index]:
     """Each row's time, as a code into the distinct stamps in rising order."""
-    codes, cells = _joined(table, columns)
+    codes, cells = joined_times(table, columns)
 
     def refuse(at: int, message: str) -> InputError:
         return table.cell_error(int((codes == at).argmax()), columns[0], message)
@@ -94,7 +83,7 @@ def skip_timeless_rows(table: Table, times: list[int]) -> None:
 
 
 def keep_one_frequency(table: Table, times: list[int], options: ReadOptions) -> None:
-    codes, cells = _joined(table, times)
+    codes, cells = joined_times(table, times)
     if cells.dtype.kind in "OU" and len(cells) < 20_000:
         kept = of_one_frequency(table, list(map(text_of, cells)), options)
         if not kept.all():
@@ -184,7 +173,7 @@ def _part_column(table: Table, free: list[int], part: str) -> list[int]:
 
     def fits(cell: str) -> bool:
         if re.fullmatch(r"\d\d?", cell):
-            return int(cell) <= _PARTS[part][0]
+            return int(cell) <= PARTS[part][0]
         in_words = part in ("month", "quarter") and part_of(cell) is not None
         return in_words or (part == "week" and bool(re.fullmatch(r"(?i)k?w ?\d\d?", cell)))
 
@@ -213,31 +202,3 @@ def _unnamed_years(table: Table, free: list[int], options: ReadOptions) -> list[
             f"pass it as {flag('time_col')}, or pass {flag('layout')} as wide"
         )
     return []
-
-
-def _joined(table: Table, columns: list[int]) -> Coded:
-    """A time that is split over columns, as one text. A year may be written once for its parts."""
-    codes, cells = table.distinct(columns[0])
-    for column in columns[1:]:
-        codes, pairs = paired(filled_down((codes, cells)), table.distinct(column))
-        part = PART_OF.get(table.keys[column], "")
-        texts = []
-        for at, (start, end) in enumerate((text_of(a), text_of(b)) for a, b in pairs):
-            if PART_OF.get(table.keys[columns[0]]) == "year" and (year := fiscal_year_of(start)):
-                if part == "month" or (part_of(end) or (0,))[0] == 12:
-                    problem = f"{start!r} does not tell which year {end!r} is in: write that year"
-                    raise table.cell_error(int((codes == at).argmax()), columns[0], problem)
-                start = str(year)
-            texts.append(_extended(start, part, end))
-        cells = pd.Index(texts, dtype=object)
-    return codes, cells
-
-
-def _extended(start: str, part: str, end: str) -> str:
-    start = start.removesuffix(" 00:00:00")
-    if part not in _PARTS or not end.isdecimal():
-        in_words = part_of(end)
-        return f"{start} {in_words.number if in_words and in_words.per_year == 12 else end}"
-    if part == "minute":
-        start = start.removesuffix(":00")
-    return start + _PARTS[part][1].format(end)

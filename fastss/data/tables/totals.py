@@ -10,7 +10,7 @@ import pandas as pd
 from fastss.data.cells.kinds import looks_like_total
 from fastss.data.cells.table import some
 from fastss.data.options import ReadOptions, flag
-from fastss.data.time.timeline import Observations
+from fastss.data.time.observations import Observations
 from fastss.panel import Floats, Mask
 
 _TOLERANCE = 0.02  # of the parts' size, for rounding and for small parts that are not shown
@@ -71,7 +71,7 @@ def _sums_of_groups(ids: Sequence[Any], called: Mask, parts: Floats) -> Iterator
     yield parts.sum(axis=0) - parts[called]  # Total north, Total south and Total
 
     # North/Total sums North/Bikes and North/Skis, wherever they stand.
-    labels = pd.DataFrame([str(name).split("/", 3) for name in ids]).fillna("")
+    labels = pd.Series(list(map(str, ids))).str.split("/", n=3, expand=True).fillna("")
     for level in labels.columns if labels.shape[1] > 1 else ():
         groups, distinct = pd.factorize(labels.drop(columns=level).agg("/".join, axis=1))
         members = ~looks_like_total(labels[level].tolist())

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from fastss.data.cells.kinds import FULL_WIDTH, text_of
 from fastss.data.cells.numbers import Refuse
-from fastss.data.cells.periods import full_year
+from fastss.data.cells.periods import full_year, part_of
 from fastss.data.cells.words import key
 from fastss.data.options import DATE_ORDERS, ReadOptions, flag
 from fastss.data.time.calendars import DAY, as_stamps
@@ -93,6 +93,8 @@ def _from_text(texts: list[str], refuse: Refuse, order: str | None, notes: list[
             readings[candidate] = numbers.astype(np.int64) * DAY + clocks
     if not readings:
         _, at = min(failures)
+        if part_of(texts[at]):
+            raise refuse(at, f"{texts[at]!r} has no year: add it, or add a column of years")
         raise refuse(
             at,
             f"{texts[at][:40]!r} is not a date{f' in the order {order}' if order else ''}: "

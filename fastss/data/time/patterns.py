@@ -9,7 +9,7 @@ import pandas as pd
 
 from fastss.data.time.calendars import DAY, first_day, from_wall, month_of, wall_of
 from fastss.data.time.frequency import Frequency
-from fastss.panel import Ints
+from fastss.panel import Ints, Mask
 
 WEEK = 7 * DAY
 _MONDAY = -3 * DAY  # day 0 was a Thursday
@@ -47,6 +47,9 @@ class OpeningTimes:
         if closed := [name for day, name in enumerate(_WEEKDAYS) if day not in days]:
             words += f" but never on {' or '.join(closed)}"
         return Frequency.uneven(words, self.season_length)
+
+    def includes(self, stamps: pd.Index) -> Mask:
+        return np.isin((wall_of(stamps) - _MONDAY) % WEEK, self.slots)
 
     def split(self, stamps: pd.Index) -> tuple[Ints, Ints]:
         weeks, slots = np.divmod(wall_of(stamps) - _MONDAY, WEEK)
@@ -154,7 +157,7 @@ def monthly_patterns(stamps: pd.Index) -> Iterator[Pattern]:
         yield DaysOfMonth(used)
 
 
-def opening_times(stamps: pd.Index) -> Iterator[Pattern]:
+def opening_times(stamps: pd.Index) -> Iterator[OpeningTimes]:
     """The times of the week at which there are values, if the others are surely closed."""
     wall = wall_of(stamps) - _MONDAY
     slots, counts = np.unique(wall % WEEK, return_counts=True)

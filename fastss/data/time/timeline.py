@@ -1,9 +1,7 @@
 """Series laid on a regular grid of times, with absent periods as missing values or zeros."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,9 +13,10 @@ from fastss.data.options import ReadOptions, flag
 from fastss.data.time.calendars import BusinessDays, Clock, Counter, Days, EvenCalendar, Months
 from fastss.data.time.frequency import Frequency
 from fastss.data.time.grid import Grid, on_local_clock
-from fastss.data.time.spacing import Neighbours, Spacing, find_spacing, find_sparse_spacing
+from fastss.data.time.observations import Observations, without_closed_times
+from fastss.data.time.spacing import Spacing, find_spacing, find_sparse_spacing
 from fastss.errors import InputError
-from fastss.panel import Floats, Ints, Mask, Panel
+from fastss.panel import Floats, Ints, Panel
 
 MAX_ABSENT_PERIODS = 50_000_000
 
@@ -48,49 +47,12 @@ def from_records(records: Records, options: ReadOptions) -> Dataset:
     return replace(dataset, horizon=records.horizon, horizons=records.horizons)
 
 
-@dataclass(frozen=True, eq=False)
-class Observations:
-    """Values in order of series and time. `times` index `stamps`, which rise strictly."""
-
-    name: str
-    ids: Sequence[Any]
-    offsets: Ints
-    times: Ints
-    stamps: pd.Index
-    values: Floats
-
-    @cached_property
-    def neighbours(self) -> Neighbours:
-        """Few distinct pairs of neighbouring times occur, however many rows there are."""
-        counted = pd.Series(self._pairs(), copy=False).value_counts(sort=False)
-        counted = counted.drop(-1, errors="ignore")
-        before, after = np.divmod(counted.index.to_numpy(), len(self.stamps))
-        return Neighbours(self.stamps, before, after, counted.to_numpy())
-
-    def first_of(self, marked: Mask) -> int:
-        """The first observation that forms one of these `neighbours` with the next."""
-        pairs = self.neighbours.before * len(self.stamps) + self.neighbours.after
-        return int(np.isin(self._pairs(), pairs[marked]).argmax())
-
-    def refuse(self, at: int, problem: str, remedy: str) -> InputError:
-        """The error for observations `at` and `at + 1`, whose times fill the problem's {}."""
-        series = self.ids[int(np.searchsorted(self.offsets, at, side="right")) - 1]
-        times = (str(self.stamps[time]).removesuffix(" 00:00:00") for time in self.times[at:][:2])
-        return InputError(f"{self.name}: series {series!r} {problem.format(*times)}: {remedy}")
-
-    def _pairs(self) -> Ints:
-        """One number for each time and the next, or -1 between two series."""
-        wide_enough = np.int32 if len(self.stamps) < 2**15 else np.int64
-        pairs = np.multiply(self.times[:-1], len(self.stamps), dtype=wide_enough)
-        pairs += self.times[1:]
-        pairs[self.offsets[1:-1] - 1] = -1
-        return pairs
-
-
 def dated(seen: Observations, options: ReadOptions, notes: list[str]) -> Dataset:
     """The series on the grid that their times follow, or that the options name."""
     if (twice := seen.neighbours.before == seen.neighbours.after).any():
         raise seen.refuse(seen.first_of(twice), "has {} twice", _remedy_for_twice(seen.stamps))
+    if options.frequency is None:
+        seen = without_closed_times(seen, notes)
     values, lengths = seen.values, np.diff(seen.offsets)
     if options.frequency == "none":
         return undated(seen.name, Panel.from_lengths(values, lengths, seen.ids), options, notes)
@@ -101,8 +63,7 @@ def dated(seen: Observations, options: ReadOptions, notes: list[str]) -> Dataset
         if given is None and not zeros:
             _check_gaps(seen, moves, spacing.frequency)
         values, lengths = _with_gaps(seen, moves, spacing, zeros)
-        meaning = "zeros" if zeros else "missing values"
-        notes.append(f"absent periods, read as {meaning}: {values.size - seen.values.size}")
+        notes += _about_gaps(seen.values, values.size - seen.values.size, zeros)
 
     found, step = spacing.frequency, spacing.frequency.step
     if found.unit == "count" and seen.stamps[0] >= YEARS.start and seen.stamps[-1] < YEARS.stop:
@@ -115,6 +76,7 @@ def dated(seen: Observations, options: ReadOptions, notes: list[str]) -> Dataset
     starts, phases = spacing.ticks[firsts], spacing.phases[firsts]
     grid = Grid(spacing.calendar, step, starts, phases, seen.stamps[:0])
     panel = Panel.from_lengths(values, lengths, seen.ids)
+    notes += _about_ends(panel, grid)
     dataset = Dataset(seen.name, panel, grid, found.season_length, notes=tuple(notes))
     return on_local_clock(dataset, grid)
 
@@ -129,6 +91,37 @@ def _about(frequency: Frequency) -> str:
     return f"the data are {frequency}, which gives season length {frequency.season_length}"
 
 
+def _about_gaps(values: Floats, absent: int, zeros: bool) -> list[str]:
+    if zeros:
+        kept = ["a cell without a value stays missing"] if np.isnan(values).any() else []
+        return [f"absent periods, read as zeros: {absent}", *kept]
+    notes = [f"absent periods, read as missing values: {absent}"]
+    if 4 * absent > values.size and not (values <= 0).any():
+        notes.append(f"no value is 0: if the absent periods are, pass {flag('missing')} as zero")
+    return notes
+
+
+def _about_ends(panel: Panel, grid: Grid) -> list[str]:
+    """Where forecasts start is no surprise only if all series have a value at the last time."""
+    ends, notes = own_ends(panel), []
+    lasts = (grid.starts + (ends - 1) * grid.step)[ends > 0]
+    if lasts.size and np.ptp(lasts) >= grid.step:
+        early = np.count_nonzero(lasts <= lasts.max() - grid.step)
+        notes.append(f"series whose values end before those of the others: {early}")
+    if empty := int((panel.lengths - ends).min()):
+        notes.append(f"last times without any value, after which forecasts start: {empty}")
+    return notes
+
+
+def own_ends(panel: Panel) -> Ints:
+    """Each series' length up to its last observation."""
+    if not np.isnan(panel.values[panel.offsets[1:] - 1]).any():
+        return panel.lengths
+    present = np.append(-1, np.flatnonzero(~np.isnan(panel.values)))
+    last = present[np.searchsorted(present, panel.offsets[1:]) - 1]
+    return np.maximum(last + 1 - panel.offsets[:-1], 0)
+
+
 def _spacing(seen: Observations, given: Frequency | None, sparse: bool) -> Spacing:
     neighbours = seen.neighbours
     if sparse and given is None and len(seen.stamps) > 1:
@@ -137,6 +130,13 @@ def _spacing(seen: Observations, given: Frequency | None, sparse: bool) -> Spaci
         spacing = find_spacing(neighbours, given)
     else:
         raise InputError(f"{seen.name}: no series has two dates: pass {flag('frequency')}")
+    if given and not sparse and not spacing.exact and (pairs := neighbours.counts.sum()) > 3:
+        own = find_spacing(neighbours)
+        if own.exact == pairs or (spacing.misfits.any() and not own.misfits.any()):
+            raise InputError(
+                f"{seen.name}: the data are {own.frequency}, and {flag('frequency')} does not "
+                f"make them {given}: leave it out, or convert the data first"
+            )
     if spacing.misfits.any():
         raise seen.refuse(
             seen.first_of(spacing.misfits),
@@ -147,7 +147,8 @@ def _spacing(seen: Observations, given: Frequency | None, sparse: bool) -> Spaci
 
 
 def _remedy_for_twice(stamps: pd.Index) -> str:
-    remedy = f"keep one of the rows, or pass {flag('id_col')} or {flag('time_col')} if they differ"
+    options = f"{flag('id_col')} or {flag('time_col')}"
+    remedy = f"keep one of the rows or sum them, or pass {options} if they differ"
     if isinstance(stamps, pd.DatetimeIndex) and stamps.tz is None and not stamps.is_normalized:
         remedy += f", or {flag('timezone')} if the clocks went back"
     return remedy

@@ -8,12 +8,15 @@ import lzma
 import random
 import zipfile
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fastss.data.formats import memory
+from fastss.data.formats import known, memory
+from fastss.data.formats.files import members
+from fastss.data.formats.frames import from_frame
 from fastss.data.read import read
 from fastss.errors import InputError
 from tests.data.reading import EXAMPLES, read_text, saved, series_of, stamps_of
@@ -212,3 +215,13 @@ def test_damage_gives_our_error_on_one_line(example, tmp_path):
             messages.append(str(error))
     assert messages
     assert not [message for message in messages if "\n" in message]
+
+
+def test_a_format_that_is_a_zip_archive_takes_one_line_in_the_table(tmp_path, monkeypatch):
+    def read_arrays(data, name, options):
+        return from_frame(pd.DataFrame(dict(np.load(io.BytesIO(data)))), name)
+
+    arrays = known.Format(lambda data, options: "a.npy" in members(data), read_arrays)
+    monkeypatch.setattr(known, "FORMATS", (*known.FORMATS, arrays))
+    np.savez(tmp_path / "two.npz", a=[5, 3], b=[8, 2])
+    assert series_of(read(tmp_path / "two.npz")) == {"a": [5, 3], "b": [8, 2]}

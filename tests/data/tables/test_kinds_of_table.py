@@ -35,6 +35,15 @@ COUNTING = {
     ),
     "the years last": ("Q1,Q2,Q3,Q4,Year\n1,2,3,4,2020\n5,6,7,8,2021\n", ("2020-01-01", 4, 8)),
     "unnamed dates in digits": (",a\n202011,1\n202012,2\n202101,3\n", ("2020-11-01", 12, 3)),
+    "a year that lasts from November to October": (
+        "Year,Month,a\n"
+        + "".join(f"{2021 + n // 12},{(n + 10) % 12 + 1},{n + 1}\n" for n in range(20)),
+        ("2021-11-01", 12, 20),
+    ),
+    "a fiscal year and its months": (
+        "Year,Month,a\n2019-20,Dec,1\n2019-20,Jan,2\n",
+        ("2019-12-01", 12, 2),
+    ),
     "numbered months": (f"Year,{run(1)}\n2020,{run(1)}\n2021,{run(13)}\n", ("2020-01-01", 12, 24)),
     "newest year first": (
         f",{MONTHS}\n2021,13,14,,,,,,,,,,\n2020,{run(1)}\n",
@@ -220,7 +229,9 @@ def test_frequency_picks_among_mixed_periods(text, tmp_path):
             f"Year,{MONTHS}\n2019,{run(1)}\n2O20,{run(1)}\n2021,{run(1)}\n2022,{run(1)}\n",
             "'2O20' is not a year",
         ),
-        ("Year,Month,a\n2019-20,Dec,1\n2019-20,Jan,2\n", "does not tell which year"),
+        ("Year,Month,a\n2019-20,Dec,1\n2019-20,Jun,2\n", "does not tell which year"),
+        ("Month,Sales\nJan,1218.0\nFeb,1300.5\n", "row 2, column 'Month': 'jan' has no year"),
+        ("t,a\n1,950\n2,980\n3,1.020\n", "row 4.*'1.020'.*--decimal"),
         ("d,a\n2020-01,10%\n2020-02,0.1\n", "row 3.*% sign"),
     ],
 )

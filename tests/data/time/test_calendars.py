@@ -148,3 +148,26 @@ def test_the_empty_cells_of_a_pivot_table_are_zeros(tmp_path):
     }
     with pytest.raises(InputError, match="did you mean 'zero'"):
         read_text(tmp_path, text, missing="zeros")
+
+
+@pytest.mark.parametrize("sunday", ["", "closed"])
+def test_a_day_that_is_always_empty_is_closed(sunday, tmp_path):
+    rows = (f"{day:%Y-%m-%d},{sunday if day.day_of_week == 6 else 5}\n" for day in DAYS)
+    text = "date,y\n" + "".join(rows)
+    dataset = read_text(tmp_path, text)
+    assert (dataset.season_length, series_of(dataset)) == (6, {"y": [5] * 144})
+    assert series_of(read_text(tmp_path, text, missing="zero"))["y"][:8] == [5] * 6 + [0, 5]
+
+
+def test_notes_point_out_sparse_sales_and_early_ends(tmp_path):
+    notes = read(pd.Series(1, DAYS[[0, 1, 2, 6, 7, 12]])).notes
+    assert any("--missing" in note for note in notes)
+    notes = read_text(tmp_path, "t,a,b\n1,5,7\n2,6,\n3,,\n").notes
+    assert "series whose values end before those of the others: 1" in notes
+    assert "last times without any value, after which forecasts start: 1" in notes
+
+
+@pytest.mark.parametrize(("times", "frequency"), [(DAYS, "monthly"), (MONTH_STARTS, "daily")])
+def test_frequency_converts_nothing(times, frequency):
+    with pytest.raises(InputError, match=f"does not make them {frequency}"):
+        read(pd.Series(1, times), frequency=frequency)

@@ -26,6 +26,8 @@ def read(table: Table, given: Roles, options: ReadOptions) -> Dataset | None:
     if not roles.ids and options.layout is None:
         return None
     values = roles.values or named(table, roles.free, VALUE_NAMES) or value_columns(table, roles)
+    if len(roles.values) > 1:
+        raise table.error(f"a long table takes one {flag('value_col')}: run once for each")
     if len(values) > 1:
         rows = "" if roles.times else f", or {flag('layout')} as rows if each row is a series"
         raise table.error(
