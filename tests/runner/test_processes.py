@@ -99,8 +99,8 @@ def test_the_cache_is_shared_reused_and_dropped_when_a_helper_changes(copy):
     )
     assert run() == [[racers[0][-2], "cached"]]
 
-    lanes = package / "kernels" / "lanes.py"
-    lanes.write_text(lanes.read_text("utf-8").replace("b.fdiv(x, y)", "b.fdiv(y, x)"), "utf-8")
+    lanes = package / "kernels" / "lanes" / "vector.py"
+    lanes.write_text(lanes.read_text("utf-8").replace('("fdiv",', '("fmul",'), "utf-8")
     ((*_, forecast, state),) = run()
     assert state == "compiled"
     assert forecast != racers[0][-2]
@@ -118,13 +118,10 @@ def test_with_nowhere_to_write_it_runs_uncached_with_one_notice(copy):
 
 
 def imported_by(*args):
-    code = (
-        "import atexit, sys; atexit.register(lambda: print(*sys.modules)); import fastss.__main__"
-    )
-    done = subprocess.run(
-        [sys.executable, "-c", code, *args], capture_output=True, text=True, check=True
-    )
-    return set(done.stdout.splitlines()[-1].split())
+    code = "import atexit, sys; atexit.register(lambda: print(*sys.modules, file=sys.stderr))"
+    command = [sys.executable, "-c", f"{code}; import fastss.__main__", *args]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    return set(done.stderr.splitlines()[-1].split())
 
 
 @pytest.mark.parametrize("args", [["--help"], ["run", "--help"], ["models"], ["datasets"]])
@@ -135,20 +132,12 @@ def test_help_and_lists_import_nothing_heavy(args):
 
 
 def test_a_run_touches_only_the_kernels_that_it_needs():
-    kernels = {
-        m.split(".")[-1] for m in imported_by("run", "m3-yearly") if m.startswith("fastss.kernels.")
-    } - {"optimise"}
-    assert kernels == {
-        "jit",
-        "lanes",
-        "loss",
-        "search",
-        "newton",
-        "zoom",
-        "seasonal",
-        "one_state",
-        "damped",
-    }
+    modules = [m.split(".") for m in imported_by("run", "m3-yearly")]
+    kernels = [m[2:] for m in modules if m[:2] == ["fastss", "kernels"] and m[2:]]
+    plumbing = {"aligned", "cache", "jit", "lanes", "optimise"}
+    assert {m[0] for m in kernels} - plumbing == {"changes", "seasonal", "smoothing"}
+    recursions = {m[-1] for m in kernels} & {"one_state", "damped", "dotm", "by_season", "simplex"}
+    assert recursions == {"one_state", "damped"}
 
 
 def test_a_file_that_a_model_leaves_open_is_flushed_at_exit(tmp_path):

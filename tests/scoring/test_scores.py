@@ -59,7 +59,7 @@ def test_a_flat_training_part_is_left_out_of_mase_and_counted(name):
     assert flat["smape"] > 0
     assert result.summary()["mase"].item() == without.summary()["mase"].item()
     assert result.summary().attrs["left_out"] == {"data": {"smape": 0, "mase": 1}}
-    assert "1 of 6 series left out of MASE" in result.notes[-1]
+    assert any("1 of 6 series left out of MASE" in note for note in result.notes)
 
 
 def test_no_actual_value_or_nothing_to_fit_leaves_the_series_out_of_every_score(caplog):
