@@ -128,7 +128,7 @@ def _judge_kinds(
     trusts = {}
     for kind in np.unique(kinds[kinds >= 0]).tolist():
         alike = np.flatnonzero(kinds == kind)
-        if trust := judge(opinions.take(alike), actual[alike], scale[alike]):
+        if trust := judge(opinions.take(alike), actual[alike], scale[alike], rows.size):
             trusts[kind] = trust
     return trusts
 

@@ -73,7 +73,7 @@ def gradients(
     """The gradient of `loss` by each layer's weights, and what each layer was given."""
     quantiles, given = forward(weights, batch.inputs, dropout)
     excess, spread = quantiles - batch.answers[:, None], _spread(quantiles)
-    slopes = (excess > 0) - np.array(PROBABILITIES, excess.dtype)[:, None]
+    slopes: Singles = (excess > 0) - np.array(PROBABILITIES, excess.dtype)[:, None]
     slopes *= _TAIL_WEIGHT
     slopes[:, 0] = np.clip(excess[:, 0] / (_ROUNDED * spread), -1, 1) / 2
     slopes *= (batch.weights * spread)[:, None]

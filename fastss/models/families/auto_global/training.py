@@ -17,8 +17,8 @@ from fastss.panel import Floats, Ints
 
 Map = Callable[..., Iterable[Any]]  # like `map`, on the workers' threads
 
-_RECENCIES = 0.5, 1.0, 1.0, 2.0  # for each network, the mean age of its windows in horizons
-_SHORTEST_HORIZON = 10  # a shorter one counts as so long there
+_RECENCIES = 0.5, 1.0, 1.0, 2.0  # for each network, the mean age of its windows over the plan's
+_FEWEST_WINDOWS = 50_000  # with fewer within the mean age, they learn the luck of one period
 _RATE, _WARM_UP = 0.003, 30
 _DROPOUT = 0.1
 _HEAVIEST = 8.0  # no window weighs more than so many average ones
@@ -33,12 +33,16 @@ class Plan:
     hidden: tuple[int, ...]
     batch: int
     steps: int  # of each network, at most
+    mean_age: float  # of a window's origin
 
     @classmethod
-    def for_series(cls, count: int) -> "Plan":
-        """More series get more training, though less for each."""
-        width, batch = (160, 384) if count >= 10_000 else (96, 192) if count >= 1000 else (64, 128)
-        return cls((width,) * 3, batch, min(int(18 * count**0.5), 10_000))
+    def of(cls, history: History) -> "Plan":
+        """Few or long series are studied further back. More windows get more training."""
+        lengths = history.lengths
+        mean_age = max(history.horizon, 10, np.median(lengths) / 10, _FEWEST_WINDOWS / lengths.size)
+        windows = np.minimum(lengths, min(2 * mean_age, 100)).sum()
+        width, batch = (160, 384) if windows > 300_000 else (96, 192) if windows > 30_000 else (64, 128)
+        return cls((width,) * 3, batch, min(int(3.5 * windows**0.5), 10_000), mean_age)
 
 
 class Lessons:
@@ -50,14 +54,14 @@ class Lessons:
     def __init__(self, history: History, visible: Ints) -> None:
         self._history, self._visible = history, visible
         self._rows = np.flatnonzero(visible > FEWEST_VALUES)
-        windows, answers = self._draw(4096, 1.0, np.random.default_rng(0))
+        windows, answers = self._draw(4096, history.horizon, np.random.default_rng(0))
         misses = np.nan_to_num(np.abs(answers)).mean(axis=1).clip(1e-3, 100) * windows.usable
         rates = 1 / (windows.prices @ misses + 1e-9)
         self._rates = rates / (rates @ windows.prices).mean()
         self.inputs = windows.inputs.shape[1]
 
-    def batches(self, count: int, size: int, recency: float, rng: Generator) -> list[Batch]:
-        whole = self.weigh(*self._draw(count * size, recency, rng))
+    def batches(self, count: int, size: int, mean_age: float, rng: Generator) -> list[Batch]:
+        whole = self.weigh(*self._draw(count * size, mean_age, rng))
         parts = (
             np.array_split(cells, count) for cells in (whole.inputs, whole.answers, whole.weights)
         )
@@ -72,10 +76,9 @@ class Lessons:
             known * weights.astype(np.float32)[:, None],
         )
 
-    def _draw(self, size: int, recency: float, rng: Generator) -> tuple[Windows, Singles]:
+    def _draw(self, size: int, mean_age: float, rng: Generator) -> tuple[Windows, Singles]:
         """Ages follow an exponential distribution, cut off at the start of the series."""
         history = self._history
-        mean_age = recency * max(history.horizon, _SHORTEST_HORIZON)
         rows = self._rows[rng.integers(self._rows.size, size=size)]
         within = -np.expm1((FEWEST_VALUES - self._visible[rows]) / mean_age)
         ages = (-mean_age * np.log1p(-within * rng.random(size))).astype(np.int64)
@@ -90,7 +93,8 @@ class Learner:
     """One network, with its own stream of random numbers. No other thread touches either."""
 
     def __init__(self, plan: Plan, inputs: int, horizon: int, seed: int) -> None:
-        self._plan, self._recency, self._rng = plan, _RECENCIES[seed], np.random.default_rng(seed)
+        self._plan, self._rng = plan, np.random.default_rng(seed)
+        self._mean_age = _RECENCIES[seed] * plan.mean_age
         self.restart(network.new_weights(inputs, plan.hidden, horizon, self._rng))
         # Stretches of one long random mask serve as well as new masks, and cost nothing.
         kept = self._rng.random(2 * plan.batch * max(plan.hidden)) > _DROPOUT
@@ -107,7 +111,7 @@ class Learner:
         """Take a step at each of these learning rates."""
         layers = [descent.layer for descent in self._descents]
         with np.errstate(all="ignore"):  # each thread has its own setting
-            batches = lessons.batches(rates.size, self._plan.batch, self._recency, self._rng)
+            batches = lessons.batches(rates.size, self._plan.batch, self._mean_age, self._rng)
         for rate, batch in zip(rates.tolist(), batches, strict=True):
             dropout = [self._mask(len(batch.inputs), width) for width in self._plan.hidden]
             found = network.gradients(layers, batch, dropout)
@@ -124,7 +128,7 @@ class Ensemble:
 
     def __init__(self, history: History, each: Map, progress: Callable[[float], None]) -> None:
         self._history, self._each, self._progress = history, each, progress
-        self._plan, self._steps = Plan.for_series(len(history.lengths)), 0
+        self._plan, self._steps = Plan.of(history), 0
         self._earlier = Lessons(history, history.lengths - history.horizon)
         self._learners = [
             Learner(self._plan, self._earlier.inputs, history.horizon, seed)

@@ -1,10 +1,12 @@
 """How far to move from `auto` towards the networks, as judged on held-back windows.
 
-Every choice is the most cautious one whose loss cannot be told from the least. Each
-kind of series is judged apart, so a kind that is rare in the data set stays with `auto`.
+One horizon can flatter the networks, above all if the series are few and share its luck. So a
+share must pay for itself: it minimises the loss, over auto's, plus `caution` times its square.
+Each kind of series is judged apart, and a kind that is rare in the data set stays with `auto`.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,11 +18,10 @@ FEWEST_OF_A_KIND = 50
 
 _MIDDLE = KNOTS.index(0.5)
 _SHARES = np.linspace(0, 1, 21)
-_LIMITS = 0.25, 0.5, 1.0, 2.0, 4.0  # in widths of auto's 95% interval
+_LIMIT = 0.5  # in widths of auto's 95% interval: trust fades as the two differ by more
 _TAIL_FREEDOM = 5  # between and beyond the knots, quantiles follow Student's distribution
 _MOST_STRETCH = 1.25
-_MANY_SERIES = 3000  # so many held-back series halve the margin of caution
-_PRIOR_SERIES = 200  # so many held-back series earn half of the stretch that they call for
+_PRIOR_SERIES = 1500  # so many held-back series earn half of the stretch that they call for
 
 
 @dataclass(frozen=True)
@@ -40,14 +41,15 @@ class Opinions:
             self.auto[rows], self.auto_quantiles[:, rows], self.network_quantiles[:, rows]
         )
 
-    def credit(self, limit: float) -> Floats:
-        """1, or less for a series where the two differ by more than `limit` at any step.
+    @cached_property
+    def credit(self) -> Floats:
+        """1, or less for a series where the two differ by more than the limit at any step.
 
         It is 0 at a step of which auto is certain, such as a day on which a shop is closed.
         """
         width = self.auto_quantiles[-1] - self.auto_quantiles[0]
         difference = np.abs(self.network - self.auto)
-        credit = np.fmin(limit * width / difference, 1)
+        credit = np.fmin(_LIMIT * width / difference, 1)
         return (width > 0) * credit.min(axis=1, keepdims=True, where=width > 0, initial=1)
 
     def network_offset(self, probability: float) -> Floats:
@@ -66,77 +68,61 @@ class Trust:
     """The networks' shares of the forecast and of its distance to each quantile."""
 
     share: float
-    quantile_share: float
-    limit: float  # of the disagreement with auto, beyond which both shares fade
+    quantile_share: float = 0.0
     stretch: float = 1.0  # of those distances, so that the 95% interval covers as it should
 
     def forecast(self, opinions: Opinions) -> Floats:
-        share = self.share * opinions.credit(self.limit)
-        return opinions.auto + share * (opinions.network - opinions.auto)
+        return opinions.auto + self.share * opinions.credit * (opinions.network - opinions.auto)
 
     def offset(self, opinions: Opinions, probability: float, auto_quantile: Floats) -> Floats:
         """The distance from the forecast to one of its quantiles."""
-        credit, auto_offset = opinions.credit(self.limit), auto_quantile - opinions.auto
+        auto_offset = auto_quantile - opinions.auto
         towards = opinions.network_offset(probability) - auto_offset
-        stretch = 1 + credit * (self.stretch - 1)
-        return stretch * (auto_offset + self.quantile_share * credit * towards)
+        stretch = 1 + opinions.credit * (self.stretch - 1)
+        return stretch * (auto_offset + self.quantile_share * opinions.credit * towards)
 
 
-def judge(opinions: Opinions, actual: Floats, scale: Floats) -> Trust | None:
-    """The trust that these forecasts have earned, if any. `scale` is that of MASE, by series."""
+def judge(opinions: Opinions, actual: Floats, scale: Floats, all_series: int) -> Trust | None:
+    """The trust that the forecasts of one kind have earned, if any.
+
+    `scale` is that of MASE, by series. `all_series` counts the held-back series of every kind.
+    """
     if len(actual) < FEWEST_OF_A_KIND:
         return None
-    auto_errors = _errors(opinions.auto, actual, scale).mean(axis=1, keepdims=True)
-
-    def owa_by_share(limit: float) -> Floats:
-        move = Trust(1, 0, limit).forecast(opinions) - opinions.auto
-        errors = [_errors(opinions.auto + share * move, actual, scale) for share in _SHARES]
-        return (errors / (auto_errors + 1e-12)).mean(axis=1)
-
-    by_limit = np.array([owa_by_share(limit) for limit in _LIMITS])
-    best_shares = by_limit.mean(axis=2).argmin(axis=1)
-    chosen = _most_cautious(by_limit[np.arange(len(_LIMITS)), best_shares])
-    limit, share = _LIMITS[chosen], float(_SHARES[_most_cautious(by_limit[chosen])])
-    if not share:
+    caution = max(0.2 / (1 + (all_series / 2000) ** 2), 10 / len(actual))
+    errors = [_errors(Trust(share).forecast(opinions), actual, scale) for share in _SHARES]
+    if not (share := _best_share(np.array(errors), caution)):
         return None
 
-    miss = actual - Trust(share, 0, limit).forecast(opinions)
-
-    def offsets(quantile_share: float) -> Floats:
-        trust = Trust(share, quantile_share, limit)
+    def offsets(trust: Trust) -> Floats:
         pairs = zip(KNOTS, opinions.auto_quantiles, strict=True)
         return np.array([trust.offset(opinions, *pair) for pair in pairs])
 
-    of_auto, of_networks = offsets(0), offsets(1)
-    losses = [_pinball(of_auto + s * (of_networks - of_auto), miss) / scale for s in _SHARES]
-    quantile_share = float(_SHARES[_most_cautious(np.array(losses))])
-    lower, *_, upper = offsets(quantile_share)
-    return Trust(share, quantile_share, limit, _stretch(miss / np.where(miss < 0, lower, upper)))
+    miss = actual - Trust(share).forecast(opinions)
+    of_auto, of_networks = offsets(Trust(share, 0)), offsets(Trust(share, 1))
+    losses = [_pinball(of_auto + s * (of_networks - of_auto), miss, scale) for s in _SHARES]
+    quantile_share = _best_share(np.array(losses)[:, None], caution)
+    lower, *_, upper = offsets(Trust(share, quantile_share))
+    return Trust(share, quantile_share, _stretch(miss / np.where(miss < 0, lower, upper)))
+
+
+def _best_share(losses: Floats, caution: float) -> float:
+    """From a row of losses for each of the shares, of which the first is auto's own."""
+    relative = (losses / (losses[0] + 1e-12)).mean(axis=1)
+    return float(_SHARES[np.argmin(relative + caution * _SHARES**2)])
 
 
 def _errors(forecast: Floats, actual: Floats, scale: Floats) -> Floats:
-    """Each series' sMAPE, and each series' MASE."""
+    """The means of sMAPE and of MASE."""
     miss, size = np.abs(forecast - actual), np.abs(forecast) + np.abs(actual)
-    relative = miss / np.where(size > 0, size, 1)
-    return np.array([np.nanmean(relative, axis=1), np.nanmean(miss, axis=1) / scale])
+    return np.nanmean([miss / np.where(size > 0, size, 1), miss / scale[:, None]], axis=(1, 2))
 
 
-def _pinball(offsets: Floats, miss: Floats) -> Floats:
-    """By series. Each quantile counts as it does in an interval score: more in the tails."""
+def _pinball(offsets: Floats, miss: Floats, scale: Floats) -> float:
+    """Each quantile counts as it does in an interval score: more in the tails."""
     probabilities, excess = np.array(KNOTS)[:, None, None], offsets - miss
     tails = np.minimum(probabilities, 1 - probabilities)
-    return np.nanmean((excess * ((excess > 0) - probabilities) / tails).sum(axis=0), axis=1)
-
-
-def _most_cautious(losses: Floats) -> int:
-    """The first row of losses, by series, whose mean is within a margin of the least.
-
-    The margin is two standard errors for a few series, which often share one run of luck.
-    """
-    excess = losses - losses[losses.mean(axis=1).argmin()]
-    count = excess.shape[1]
-    margin = 2 / (1 + count / _MANY_SERIES) * excess.std(axis=1) / np.sqrt(count)
-    return int(np.argmax(excess.mean(axis=1) <= margin))
+    return np.nanmean(excess * ((excess > 0) - probabilities) / tails / scale[:, None])
 
 
 def _stretch(reached: Floats) -> float:
