@@ -19,6 +19,11 @@ Map = Callable[..., Iterable[Any]]  # like `map`, on the workers' threads
 
 _RECENCIES = 0.5, 1.0, 1.0, 2.0  # for each network, the mean age of its windows over the plan's
 _FEWEST_WINDOWS = 50_000  # with fewer within the mean age, they learn the luck of one period
+_SIZES: dict[int, tuple[tuple[int, ...], int]] = {  # from so many windows: hidden layers, batch
+    300_000: ((384, 128), 256),
+    30_000: ((96, 96, 96), 192),
+    0: ((64, 64, 64), 128),
+}
 _RATE, _WARM_UP = 0.003, 30
 _DROPOUT = 0.1
 _HEAVIEST = 8.0  # no window weighs more than so many average ones
@@ -41,8 +46,8 @@ class Plan:
         lengths = history.lengths
         mean_age = max(history.horizon, 10, np.median(lengths) / 10, _FEWEST_WINDOWS / lengths.size)
         windows = np.minimum(lengths, min(2 * mean_age, 100)).sum()
-        width, batch = (160, 384) if windows > 300_000 else (96, 192) if windows > 30_000 else (64, 128)
-        return cls((width,) * 3, batch, min(int(3.5 * windows**0.5), 10_000), mean_age)
+        hidden, batch = next(size for fewest, size in _SIZES.items() if windows >= fewest)
+        return cls(hidden, batch, min(int(3.5 * windows**0.5), 10_000), mean_age)
 
 
 class Lessons:

@@ -19,6 +19,8 @@ FEWEST_OF_A_KIND = 50
 _MIDDLE = KNOTS.index(0.5)
 _SHARES = np.linspace(0, 1, 21)
 _LIMIT = 0.5  # in widths of auto's 95% interval: trust fades as the two differ by more
+_STILL_TO_LEARN = 1.3  # the networks are judged half trained, and then deserve this much more
+_WORST_MASE = 25  # a series that auto misses by more counts for less, lest it decide alone
 _TAIL_FREEDOM = 5  # between and beyond the knots, quantiles follow Student's distribution
 _MOST_STRETCH = 1.25
 _PRIOR_SERIES = 1500  # so many held-back series earn half of the stretch that they call for
@@ -89,9 +91,11 @@ def judge(opinions: Opinions, actual: Floats, scale: Floats, all_series: int) ->
     """
     if len(actual) < FEWEST_OF_A_KIND:
         return None
-    caution = max(0.2 / (1 + (all_series / 2000) ** 2), 10 / len(actual))
+    scale = np.maximum(scale, np.nanmean(np.abs(opinions.auto - actual), axis=1) / _WORST_MASE)
+    caution = max(0.3 / (1 + (all_series / 2000) ** 2), 10 / len(actual))
     errors = [_errors(Trust(share).forecast(opinions), actual, scale) for share in _SHARES]
-    if not (share := _best_share(np.array(errors), caution)):
+    share = min(_STILL_TO_LEARN * _best_share(np.array(errors), caution, 0), 1.0)
+    if not share:
         return None
 
     def offsets(trust: Trust) -> Floats:
@@ -101,15 +105,18 @@ def judge(opinions: Opinions, actual: Floats, scale: Floats, all_series: int) ->
     miss = actual - Trust(share).forecast(opinions)
     of_auto, of_networks = offsets(Trust(share, 0)), offsets(Trust(share, 1))
     losses = [_pinball(of_auto + s * (of_networks - of_auto), miss, scale) for s in _SHARES]
-    quantile_share = _best_share(np.array(losses)[:, None], caution)
+    quantile_share = _best_share(np.array(losses)[:, None], caution, share)
     lower, *_, upper = offsets(Trust(share, quantile_share))
-    return Trust(share, quantile_share, _stretch(miss / np.where(miss < 0, lower, upper)))
+    needed = _stretch(miss / np.where(miss < 0, lower, upper))
+    # Auto's quantiles come calibrated, so it takes many series to overrule them.
+    earned = max(len(actual) / (len(actual) + _PRIOR_SERIES), quantile_share / 2)
+    return Trust(share, quantile_share, needed**earned)
 
 
-def _best_share(losses: Floats, caution: float) -> float:
-    """From a row of losses for each of the shares, of which the first is auto's own."""
+def _best_share(losses: Floats, caution: float, presumed: float) -> float:
+    """From a row of losses for each of the shares. Leaving the `presumed` one has a price."""
     relative = (losses / (losses[0] + 1e-12)).mean(axis=1)
-    return float(_SHARES[np.argmin(relative + caution * _SHARES**2)])
+    return float(_SHARES[np.argmin(relative + caution * (_SHARES - presumed) ** 2)])
 
 
 def _errors(forecast: Floats, actual: Floats, scale: Floats) -> Floats:
@@ -126,8 +133,7 @@ def _pinball(offsets: Floats, miss: Floats, scale: Floats) -> float:
 
 
 def _stretch(reached: Floats) -> float:
-    """From each error as a share of the way to its 95% bound."""
+    """The factor that makes 95% cover, from each error as a share of the way to its bound."""
     if not (finite := reached[np.isfinite(reached)]).size:
         return 1.0
-    needed = np.clip(np.quantile(finite, 0.95), 1 / _MOST_STRETCH, _MOST_STRETCH)
-    return float(needed ** (len(reached) / (len(reached) + _PRIOR_SERIES)))
+    return float(np.clip(np.quantile(finite, 0.95), 1 / _MOST_STRETCH, _MOST_STRETCH))

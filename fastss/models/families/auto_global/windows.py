@@ -13,6 +13,7 @@ _MOST_LAGS, _FARTHEST = 200, 2000  # bounds on how far back a window looks, clos
 _FEWEST_LAGS, _SPANS = 32, 12
 _FLAT = 1e-10  # a smaller unit is rounding, in a series that peaks at 1
 _JUMP = 8  # units: normal noise stays below half of it
+_SMOOTH = 0.1  # units: the mean difference between one change and the next
 _WIDEST_RATIO = 30.0  # in logarithms, so that no forecast overflows
 
 
@@ -29,7 +30,7 @@ class Windows:
     logged: Mask
     prices: Floats  # what an error of one unit adds to sMAPE and to MASE, roughly: two rows
     usable: Mask  # the others are flat, or mostly zeros, whose median is a useless forecast
-    kinds: Ints  # windows of one kind agree in being logged, in having jumps and in having gaps
+    kinds: Ints  # windows of one kind agree in being logged, jumpy, gappy and smooth
 
 
 class History:
@@ -69,6 +70,9 @@ class History:
         extremes = np.array([facts["highest"], -facts["lowest"]])
 
         changes, means, sizes = np.hsplit(shapes, [self._lags, self._lags + self._ages.size - 1])
+        counts = np.minimum(known - 1, self._lags)
+        turns = np.abs(np.diff(changes)) * (np.arange(1, self._lags) < counts[:, None])
+        marks = logged, facts["jump"] > _JUMP, facts["gaps"] > 0.2, turns.sum(1) < _SMOOTH * counts
         changes = _squash(changes)
         traits = [
             np.ones(len(rows)),
@@ -84,11 +88,12 @@ class History:
             4 * facts["gaps"],
             *np.log1p(np.minimum(extremes / unit, 1000)),
             *np.minimum(extremes * relative, 4),
-            *_habits(changes, np.minimum(known - 1, self._lags), self._period),
+            *_habits(changes, counts, self._period),
         ]
         inputs = [
             np.transpose(traits),
             changes,
+            _squash(self._plain_changes(rows, ends, logged) / unit[:, None]),
             _squash(means / np.sqrt(self._ages[1:], dtype=np.float32)),
             np.log(np.minimum(sizes, 100) + 0.1),
             known[:, None] > self._ages[3:],
@@ -102,15 +107,13 @@ class History:
             logged=logged,
             prices=np.array([volatility, in_scales]),
             usable=(unit > _FLAT) & (facts["zeros"] <= 0.5) & (facts["gaps"] <= 0.5),
-            kinds=logged + 2 * (facts["jump"] > _JUMP) + 4 * (facts["gaps"] > 0.2),
+            kinds=np.dot([1, 2, 4, 8], marks),
         )
 
     def answers(self, windows: Windows, rows: Ints, known: Ints, visible: Ints) -> Singles:
         """What followed the windows. It is NaN past the first `visible` values of a series."""
         times = known[:, None] + np.arange(self.horizon)
-        places = self._starts[rows, None] + times
-        logs, values = self._logs.take(places, mode="clip"), self._values.take(places, mode="clip")
-        actual = np.where(windows.logged[:, None], logs, values)
+        actual = self._read(self._starts[rows, None] + times, windows.logged)
         found = (actual - windows.base) / windows.unit[:, None]
         return np.where(times < visible[:, None], found, np.nan).astype(np.float32)
 
@@ -119,6 +122,17 @@ class History:
         found = windows.base + windows.unit[:, None] * answers
         unlogged = np.exp(np.minimum(found, _WIDEST_RATIO))
         return np.where(windows.logged[:, None], unlogged, found) * self._peaks[rows, None]
+
+    def _plain_changes(self, rows: Ints, ends: Ints, logged: Mask) -> Floats:
+        """The changes of the last two cycles with their season left in, and 0 where unknown."""
+        ages = np.arange(min(2 * self._period + 1, _FEWEST_LAGS))
+        z = self._read(np.maximum(ends[:, None] - 1 - ages, self._starts[rows, None]), logged)
+        return np.nan_to_num(z[:, :-1] - z[:, 1:])
+
+    def _read(self, places: Ints, logged: Mask) -> Floats:
+        """The values at a matrix of places, or their logarithms in the rows that are `logged`."""
+        logs, values = self._logs.take(places, mode="clip"), self._values.take(places, mode="clip")
+        return np.where(logged[:, None], logs, values)
 
 
 def _habits(changes: Singles, counts: Ints, period: int) -> list[Floats]:

@@ -87,6 +87,36 @@ def test_odd_series_among_many_fare_as_with_auto(learned):
         assert_allclose(found.mean[rows[name]], auto.mean[rows[name]], 1e-6, 1e-6, err_msg=name)
 
 
+def test_hard_cases_hold_among_series_that_teach_otherwise():
+    rng, t = np.random.default_rng(3), np.arange(98)
+
+    def flat(count):
+        return 100 + 3 * rng.normal(size=count)
+
+    december = np.tile([100.0] * 11 + [200], 3) + (t[:36] == 4)
+    line = np.where((t >= 60) & (t < 84), np.nan, 100.0 + 2 * t)[:86]
+    shut = np.where(t % 12 == 6, 0, 75 + 2 * t + flat(98) - 100)
+    last_spike = flat(40) * np.where(t[:40] == 39, 10, 1)
+    december_only, future = np.arange(12) == 11, 100 + 2 * t[86:]
+    cases = {  # a series, and the bounds of its forecasts
+        "december": (december, 95 + 85 * december_only, 105 + 110 * december_only),
+        "long gap": (line, 0.97 * future, 1.03 * future),
+        "spike": (np.where(t[:48] == 40, 2000, flat(48)), 70, 160),
+        "last spike": (last_spike, 70, 1.2 * last_spike[-1]),
+        "run out": (np.maximum(100 - 7 * t[:28] + flat(28), 0), 0, 20),
+        "sparse": (rng.poisson(3, 48) * (rng.random(48) < 0.2) * 1.0, 0, 6),
+        "ended": (np.append(2 * seasonal(30, 12), np.zeros(18)), 0, 10),
+        "shut in July": (shut[:84], 0, np.where(t[:12] == 6, 2.5, 320)),
+    }
+    train, _ = echoes(300, length=48)
+    series = [*(y for y, _, _ in cases.values()), *train[:200], *(train[200:] - 100)]
+    found = predict("auto-global", series, Request(12, 12, (0.025,)))
+    assert found.notes == []
+    for (name, (_, low, high)), forecast in zip(cases.items(), found.mean, strict=False):
+        assert ((low <= forecast) & (forecast <= high)).all(), name
+    assert found.quantiles[0.025][: len(cases)].min() >= 0
+
+
 def test_forecasts_scale_with_the_data():
     train, _ = echoes(150)
     plain, scaled = (predict("auto-global", train * factor) for factor in (1, 2.0**-40))
