@@ -73,19 +73,19 @@ def main():
     parser.add_argument("--leave-out", action="store_true")
     arguments = parser.parse_args()
     diet = {name: windows_of(name, arguments.cache) for name in SOURCES}
-    rows = {}
+    present, rows = (tables.network("weights"), tables.network("reaches")), {}
     if arguments.leave_out:
-        whole = tables.network("weights"), tables.network("reaches")
         for fold in FOLDS:
             left_out = [name for name in diet if SOURCES[name].family in fold]
             networks = fit({name: diet[name] for name in diet if name not in left_out})
             for name in left_out:
                 rows[name] = scores(diet[name], *networks)
-                rows[name]["over fitted"] = rows[name]["mase"] / scores(diet[name], *whole)["mase"]
     else:
         networks = fit(diet)
         write(*networks)
         rows = {name: scores(windows, *networks) for name, windows in diet.items()}
+    for name, row in rows.items():
+        row["over present tables"] = row["mase"] / scores(diet[name], *present)["mase"]
     print(pd.DataFrame(rows).T.round(3).to_string())
 
 
