@@ -36,7 +36,9 @@ def old(tmp_path, monkeypatch):
     return fastss.open_run("run")
 
 
-def test_it_resumes_and_keeps_what_was_finished(old, cli):
+def test_it_resumes_and_keeps_what_was_finished(old, cli, monkeypatch):
+    # The user's model counts by its libraries' versions too. It was stored with this NumPy.
+    monkeypatch.setattr("fastss.runner.fingerprint.walk.version_of", {"numpy": "2.4.6"}.get)
     models = ["-m", "theta-kf", "-m", "mean(damped,dotm)"]
     next(Path().glob("run/forecasts/d0-m1-*")).unlink()
     if sys.version_info[:2] == (3, 11):  # a user's model counts by its bytecode
