@@ -68,7 +68,7 @@ class _CompileNotice(event.Listener):
     def on_start(self, started: event.Event) -> None:
         if not self.said and started.data["dispatcher"].__module__.startswith(__package__):
             self.said = True
-            _log.info("compiling kernels for this machine: a few seconds, on first use only")
+            _log.info("compiling kernels for this machine: 5 to 30 seconds, on first use only")
 
     def on_end(self, ended: event.Event) -> None:
         pass

@@ -40,7 +40,7 @@ BUILTIN = {
     "ets": Entry("exponential smoothing, chosen by AICc", "ets.Ets", {}, {"form": "ZZZ", "bounds": "narrow"}, revision=2),
     "arima": Entry("seasonal ARIMA, chosen by AICc", "arima.model.Arima", {}, {"order": None, "seasonal_order": None, "constant": None}),
     "dotm": Entry("dynamic optimised Theta", "dotm.Dotm", {}, _AUTO),
-    "auto": Entry("our best forecast: a combination", "auto.model.Auto", revision=2),
+    "auto": Entry("our best for one series: a combination", "auto.model.Auto", revision=2),
     "auto-global": Entry("our best forecast for many series: it learns across them", "auto_global.model.AutoGlobal"),
 
     "croston": Entry("intermittent demand: size over gap", "intermittent.Intermittent", {"kind": "croston"}),
