@@ -2,6 +2,7 @@
 
 import io
 import time
+import tracemalloc
 
 import pandas as pd
 import pytest
@@ -34,12 +35,18 @@ def test_it_is_hardly_ever_worse_than_auto(name, data_dir, benchmark, figure):
     figure(f"auto-global / auto on {name}: worst OWA", worst, "%", at_most=101)
 
 
-def test_time_grows_no_faster_than_the_number_of_series(data_dir, benchmark, figure):
-    def seconds(count):
-        started = time.process_time()
-        fastss.compete("m4-quarterly", ["auto-global"], sample=count, data_dir=data_dir)
-        return time.process_time() - started
+def test_cost_grows_no_faster_than_the_number_of_series(data_dir, benchmark, figure):
+    task = fastss.load("m4-quarterly", data_dir)
 
-    seconds(200)  # compiles
-    few, many = seconds(2000), benchmark.pedantic(seconds, (20_000,), rounds=1)
-    figure("auto-global: ten times the series", many / few, "x as long", at_most=10)
+    def cost(count):
+        tracemalloc.start()
+        started = time.process_time()
+        fastss.compete(task, ["auto-global"], sample=count)
+        found = time.process_time() - started, tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return found
+
+    cost(200)  # compiles
+    few, many = cost(2000), benchmark.pedantic(cost, (20_000,), rounds=1)
+    figure("auto-global, ten times the series: time", many[0] / few[0], "x as long", at_most=10)
+    figure("auto-global, ten times the series: memory", many[1] / few[1], "x as much", at_most=10)

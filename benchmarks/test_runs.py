@@ -88,9 +88,9 @@ def test_a_quick_python_model(race, data_dir):
 def test_a_trivial_data_set_model(race, data_dir, answer):
     task = fastss.load("m4-monthly", data_dir)
     ids = pd.Categorical(np.repeat(task.train.ids, task.horizon))
-    forecasts = np.ones((len(task.train), task.horizon))
-    ready = pd.DataFrame({"unique_id": ids, "y": 1.0}) if answer == "frame" else forecasts
-    trivial = fastss.model(lambda train, horizon: ready, scope="dataset")
+    forecasts = np.repeat(task.train.tail(1), task.horizon, axis=1)
+    ready = {"matrix": forecasts, "frame": pd.DataFrame({"unique_id": ids, "y": forecasts.ravel()})}
+    trivial = fastss.model(lambda train, horizon: ready[answer], scope="dataset")
     race(
         f"M4 monthly, a data-set model that returns a {answer} / naive",
         lambda: fastss.compete(task, [trivial]).summary(),

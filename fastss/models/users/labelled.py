@@ -64,15 +64,21 @@ def in_order_of_ids(part: Any, panel: Panel) -> Any:
 def record_frame(frame: pd.DataFrame, prediction: Prediction, panel: Panel) -> None:
     horizon = prediction.mean.shape[1]
     rows = _rows(frame["unique_id"], panel)
-    steps = _steps(frame, rows, panel, horizon)
-    prediction.failures |= _misfits(frame, rows, steps, panel, horizon)
-    fitting = steps >= 0
-    cells = rows[fitting] * horizon + steps[fitting]
+    fitting: Any
+    cells: Any
+    timed = "ds" in frame or "horizon" in frame
+    if not timed and np.array_equal(rows, np.repeat(np.arange(len(panel)), horizon)):
+        fitting = cells = slice(None)  # the usual case, kept quick
+    else:
+        steps = _steps(frame, rows, panel, horizon)
+        prediction.failures |= _misfits(frame, rows, steps, panel, horizon)
+        fitting = steps >= 0
+        cells = rows[fitting] * horizon + steps[fitting]
     forecast, quantiles = _columns(frame)
-    prediction.mean.flat[cells] = _numbers(frame[forecast])[fitting]
+    prediction.mean.ravel()[cells] = _numbers(frame[forecast])[fitting]
     for probability in quantiles.keys() & prediction.quantiles.keys():
         values = _numbers(frame[quantiles[probability]])
-        prediction.quantiles[probability].flat[cells] = values[fitting]
+        prediction.quantiles[probability].ravel()[cells] = values[fitting]
 
 
 def _rows(ids: Any, panel: Panel) -> Ints:
@@ -89,8 +95,6 @@ def _steps(frame: pd.DataFrame, rows: Ints, panel: Panel, horizon: int) -> Ints:
     if "horizon" in frame:
         return pd.RangeIndex(1, horizon + 1).get_indexer(frame["horizon"])
     if "ds" not in frame:
-        if np.array_equal(rows, np.repeat(np.arange(len(panel)), horizon)):  # as is usual
-            return np.tile(np.arange(horizon), len(panel))
         steps = pd.Series(rows).groupby(rows).cumcount().to_numpy()
         return np.where(steps < horizon, steps, -1)
     series, ahead = np.indices((len(panel), horizon)).reshape(2, -1)

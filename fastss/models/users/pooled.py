@@ -1,6 +1,7 @@
 """Users' own models that see the whole data set: a long frame goes in, forecasts come out."""
 
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -55,19 +56,23 @@ class DatasetFunction(Function):
 
 def long_frame(panel: Panel) -> pd.DataFrame:
     """unique_id, ds and y. The ids are categories, so sorting or grouping keeps their order."""
-    rows = np.repeat(np.arange(len(panel), dtype=np.int32), panel.lengths)
+    with ThreadPoolExecutor(1) as other_core:  # most of the time goes on writing new memory
+        values = other_core.submit(panel.values.copy)
+        codes = other_core.submit(np.repeat, np.arange(len(panel), dtype=np.int32), panel.lengths)
+        ids, times = pd.CategoricalDtype(ids_of(panel)), _counts(panel, 0 if panel.clock else 1)
     columns = {
-        "unique_id": pd.Categorical.from_codes(rows, ids_of(panel), validate=False),
-        "ds": instants(panel.times(rows, _counts(panel, 0))) if panel.clock else _counts(panel, 1),
-        "y": panel.values.copy(),
+        "unique_id": pd.Categorical.from_codes(codes.result(), dtype=ids, validate=False),
+        "ds": instants(panel.times(codes.result(), times)) if panel.clock else times,
+        "y": values.result(),
     }
     return pd.DataFrame(columns, copy=False)
 
 
 def _counts(panel: Panel, first: int) -> Ints:
     """The values of each series, numbered from `first`."""
-    ramp = np.arange(first, first + panel.lengths.max())
-    return np.concatenate([ramp[:length] for length in panel.lengths.tolist()])
+    ramp, lengths = np.arange(first, first + panel.lengths.max()), panel.lengths.tolist()
+    by_length = {length: ramp[:length] for length in set(lengths)}
+    return np.concatenate([by_length[length] for length in lengths])
 
 
 def _record(answer: Any, question: Question, prediction: Prediction, panel: Panel) -> None:
@@ -88,8 +93,9 @@ def _seems_sorted_by_id(first_step: Floats, panel: Panel) -> bool:
     def distance(values: Floats) -> float:
         return float(np.median(np.nan_to_num(np.abs(first_step - values))))
 
-    by_text = np.argsort([str(name) for name in panel.ids])
-    return len(panel) >= 10 and distance(last[by_text]) < distance(last) / 3
+    if len(panel) < 10 or distance(last) < distance(last[::-1]) / 10:
+        return False
+    return distance(last[np.argsort([str(name) for name in panel.ids])]) < distance(last) / 3
 
 
 def _drop_partial_quantiles(prediction: Prediction) -> None:
