@@ -1,8 +1,8 @@
-"""A plain LightGBM, through mlforecast, as a peer of `auto-global` on positive series.
+"""An untuned LightGBM, through mlforecast, as a peer of `auto-global` on positive series.
 
     fastss run m4 -m benchmarks/lightgbm_m4.py:lightgbm:scope=dataset --quantiles deciles
 
-One model predicts the next change of the logarithm from the earlier ones, and is
+One model predicts the next standardised change of the logarithm from the earlier ones, and is
 fed its own predictions. Its quantiles are those of its errors on the last horizon of the
 training parts, for a fifth of the series, in units of each series' mean change.
 """
@@ -10,16 +10,16 @@ training parts, for a fifth of the series, in units of each series' mean change.
 import numpy as np
 from lightgbm import LGBMRegressor
 from mlforecast import MLForecast
-from mlforecast.target_transforms import Differences
+from mlforecast.target_transforms import Differences, LocalStandardScaler
 
-TREES = {"n_estimators": 200, "num_leaves": 63, "min_child_samples": 100, "objective": "l1"}
+TREES = {"n_estimators": 200, "num_leaves": 63, "min_child_samples": 100, "objective": "huber"}
 
 
 def lightgbm(train, horizon, season_length, quantiles):
-    lags = max(2 * season_length, 16)
+    lags = max(2 * season_length, horizon)
     logs = train.assign(unique_id=train["unique_id"].factorize()[0], y=np.log(train["y"]))
     logs = logs.groupby("unique_id").tail(
-        lags + max(3 * horizon, 300_000 // by_series(logs).ngroups)
+        lags + max(3 * horizon, 500_000 // by_series(logs).ngroups)
     )
     logs["ds"] = by_series(logs).cumcount()
     forecast = predict(logs, horizon, lags)
@@ -43,7 +43,7 @@ def predict(logs, horizon, lags):
         {"trees": trees},
         freq=1,
         lags=list(range(1, lags + 1)),
-        target_transforms=[Differences([1])],
+        target_transforms=[Differences([1]), LocalStandardScaler()],
     )
     return model.fit(logs, dropna=False).predict(horizon)["trees"].to_numpy().reshape(-1, horizon)
 
