@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fastss.data.cells.kinds import looks_like_total
+from fastss.data.cells.kinds import kind_of, looks_like_total
 from fastss.data.cells.numbers import parse_numbers
 from fastss.data.cells.table import check_unique
 from fastss.data.formats.files import BLOCK_BYTES, blocks, damaged
@@ -38,7 +38,10 @@ def read_official(data: bytes, name: str, options: ReadOptions) -> Records | Non
         panel = _panel(pieces, name)
     except InputError:
         return None
-    if not panel.observed.all() or looks_like_total(panel.ids.tolist()).any():
+    # The general reader also sees to gaps and totals, but may take ids such as 2020 for data.
+    ids = panel.ids.tolist()
+    untidy = not panel.observed.all() or looks_like_total(ids).any()
+    if untidy and all(kind_of(label) == "text" for label in ids):
         return None
     return Records(name, panel, notes=["rows layout, as in M4"])
 

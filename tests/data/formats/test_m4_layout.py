@@ -5,6 +5,7 @@ import pytest
 
 from fastss.data.formats import files
 from fastss.data.formats.m4_layout import read_rows
+from fastss.data.read import read
 from fastss.errors import InputError
 from tests.data.reading import saved
 
@@ -24,6 +25,16 @@ def test_padding_goes_and_gaps_stay_at_any_block_size(block, tmp_path, monkeypat
     panel = read_rows(saved(tmp_path, text))
     assert panel.ids.tolist() == ["a,b", "NA", "c", "d"]
     assert [str(y.tolist()) for y in panel] == ["[1.0, nan, 3.0]", "[4.0]", "[0.1]", "[7.0]"]
+
+
+@pytest.mark.parametrize(
+    "ids", [("mean", "2021", "none"), ("all", "2021", "2020-01"), ("NA", "total", "1.5")]
+)
+def test_ids_that_look_like_numbers_dates_or_gaps_name_their_rows(ids, tmp_path):
+    text = "V1,V2,V3,V4,V5\n{},103,,192,\n{},34,10,90,\n{},5,66,67,8\n".format(*ids)
+    panel = read(saved(tmp_path, text)).panel
+    assert tuple(panel.ids) == ids
+    assert panel.lengths.tolist() == [3, 3, 4]
 
 
 @pytest.mark.parametrize(
