@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 from numbers import Integral, Real
+from typing import Any
 
 
 class InputError(ValueError):
@@ -22,6 +23,14 @@ def one_of(kind: str, name: object, choices: Iterable[str]) -> str:
     if not isinstance(name, str) or name not in choices:
         raise unknown(kind, name, choices)
     return name
+
+
+def listed(given: Any) -> list[Any]:
+    """None, one value or several, as a list. A text is one value."""
+    if given is None:
+        return []
+    several = isinstance(given, Iterable) and not isinstance(given, str | bytes)
+    return list(given) if several and getattr(given, "ndim", 1) > 0 else [given]
 
 
 def whole_number(name: str, value: object, least: int = 1) -> int:

@@ -89,6 +89,27 @@ class Panel:
         gaps = np.flatnonzero(np.isnan(self.values))
         return self.lengths - np.diff(np.searchsorted(gaps, self.offsets))
 
+    @property
+    def spans(self) -> Ints:
+        """Each series' length up to its last observation."""
+        if self.values.size and not np.isnan(self.values[self.offsets[1:] - 1]).any():
+            return self.lengths
+        present = np.append(-1, np.flatnonzero(~np.isnan(self.values)))
+        last = present[np.searchsorted(present, self.offsets[1:]) - 1]
+        return np.maximum(last + 1 - self.offsets[:-1], 0)
+
+    def lowest(self) -> Floats:
+        """Each series' least observation. No series may be empty."""
+        return np.fmin.reduceat(self.values, self.offsets[:-1])
+
+    def highest(self) -> Floats:
+        """Each series' greatest observation. No series may be empty."""
+        return np.fmax.reduceat(self.values, self.offsets[:-1])
+
+    def peaks(self) -> Floats:
+        """The largest size of an observation in each series. No series may be empty."""
+        return np.fmax.reduceat(np.abs(self.values), self.offsets[:-1])
+
     def with_values(self, values: Floats) -> "Panel":
         return Panel(values, self.offsets, self.ids, self.clock)
 
@@ -224,6 +245,11 @@ class Task:
             f"Task({self.name!r}, {len(self.train) // self.windows} series, "
             f"horizon={self.horizon}, season_length={self.season_length})"
         )
+
+
+def before_padding(matrix: Floats) -> Mask:
+    """The cells of each row up to its last one that is not NaN."""
+    return np.logical_or.accumulate(~np.isnan(matrix[:, ::-1]), axis=1)[:, ::-1]
 
 
 def _offsets(lengths: ArrayLike) -> Ints:

@@ -1,11 +1,11 @@
 """Levels and quantiles. A level is a pair of quantiles, so models are asked for quantiles only."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
-from fastss.errors import InputError, percentage
+from fastss.errors import InputError, listed, percentage
 
 DECILES = tuple(k / 10 for k in range(1, 10))
 MOST_QUANTILES = 999
@@ -72,9 +72,17 @@ def quantile_columns(levels: Iterable[float], quantiles: Iterable[float]) -> dic
     return bounds | {quantile_name(probability): probability for probability in quantiles}
 
 
+def spread_columns(levels: Sequence[float], quantiles: Iterable[float]) -> dict[str, float]:
+    """The same for the forecasts of a run, in which the bounds of a lone level are lo and hi."""
+    columns = quantile_columns(levels, quantiles)
+    if len(levels) > 1:
+        return columns
+    return {heading.partition("-")[0]: probability for heading, probability in columns.items()}
+
+
 def checked_levels(level: Any) -> tuple[float, ...]:
     """The distinct levels in rising order, from none, one or several."""
-    return _distinct("levels", map(percentage, _listed(level)))
+    return _distinct("levels", map(percentage, listed(level)))
 
 
 def checked_quantiles(quantiles: Any) -> tuple[float, ...]:
@@ -83,14 +91,7 @@ def checked_quantiles(quantiles: Any) -> tuple[float, ...]:
         if quantiles.strip().lower() == "deciles":
             return DECILES
         quantiles = [_number(part) for part in quantiles.split(",")]
-    return _distinct("quantiles", map(_probability, _listed(quantiles)))
-
-
-def _listed(given: Any) -> list[Any]:
-    if given is None:
-        return []
-    several = isinstance(given, Iterable) and not isinstance(given, str)
-    return list(given) if several and getattr(given, "ndim", 1) > 0 else [given]
+    return _distinct("quantiles", map(_probability, listed(quantiles)))
 
 
 def _distinct(kind: str, values: Iterable[float]) -> tuple[float, ...]:

@@ -1,12 +1,13 @@
 """What a run leaves behind: all that scoring and reports need, without the data or the models."""
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fastss.panel import Floats, Ints
+from fastss.panel import Floats, Ints, Mask
 from fastss.quantiles import tails
 
 
@@ -27,6 +28,13 @@ class Forecasts:
     def bounds(self, level: float) -> tuple[Floats, Floats]:
         lower, upper = tails(level)
         return self.quantiles[lower], self.quantiles[upper]
+
+    def crossed(self) -> Mask:
+        """Rows × steps: where a quantile lies above that of a higher probability."""
+        found = np.zeros(self.mean.shape, dtype=bool)
+        for lower, higher in pairwise(sorted(self.quantiles)):
+            found |= self.quantiles[lower] > self.quantiles[higher]
+        return found
 
     def same_as(self, other: "Forecasts") -> bool:
         """Whether the forecasts, and the quantiles that both have, are the very same numbers."""

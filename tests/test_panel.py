@@ -27,6 +27,21 @@ def test_trimming_drops_only_leading_gaps(series):
         assert observed == present.size
 
 
+@given(ragged)
+def test_a_span_ends_at_the_last_observation(series):
+    expected = [max((t + 1 for t, y in enumerate(one) if y == y), default=0) for one in series]
+    assert panel_of(series).spans.tolist() == expected
+
+
+@given(ragged)
+def test_the_extremes_pass_over_gaps(series):
+    series = [[1.0, *one] for one in series]
+    panel = panel_of(series)
+    assert panel.lowest().tolist() == [np.nanmin(one) for one in series]
+    assert panel.highest().tolist() == [np.nanmax(one) for one in series]
+    assert panel.peaks().tolist() == [np.nanmax(np.abs(one)) for one in series]
+
+
 @given(ragged, st.integers(1, 4), st.sampled_from([1, 2]))
 def test_mean_change_skips_gaps_and_never_crosses_series(series, lag, power):
     for y, found in zip(series, panel_of(series).mean_change(lag, power), strict=True):

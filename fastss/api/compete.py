@@ -10,7 +10,7 @@ from fastss.api.entry import Rules, announced, hold_contest
 from fastss.api.inputs import Split, describe, sources_of, tasks_of
 from fastss.api.result import Result
 from fastss.data.competitions.catalogue import NAMES, Folder
-from fastss.errors import InputError
+from fastss.errors import InputError, listed
 from fastss.models.builtin import CORE
 from fastss.models.registry import lineup
 from fastss.quantiles import checked_levels, checked_quantiles
@@ -104,8 +104,7 @@ def open_run(
     """
     from fastss.runner.stored.opening import read_runs
 
-    several = isinstance(path, Iterable) and not isinstance(path, str | bytes)
-    paths: list[Any] = list(path) if several else [path]  # type: ignore[arg-type]
+    paths = listed(path)
     if not paths or not all(isinstance(one, str | os.PathLike) for one in paths):
         raise InputError(f"open_run takes a run's folder, or a list of them, not {path!r:.60}")
     stored = read_runs([Path(one) for one in paths])

@@ -4,7 +4,6 @@ import logging
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -95,9 +94,6 @@ def forecast(
 
 
 def _remarks(entry: Forecasts) -> list[str]:
-    rising = list(entry.quantiles.values())
-    crossed = np.zeros(len(entry.mean), dtype=bool)
-    for lower, higher in pairwise(rising):
-        crossed |= (lower > higher).any(axis=1)
-    said = [f"its quantiles cross on {crossed.sum():,} series"] if crossed.any() else []
+    crossed = entry.crossed().any(axis=1).sum()
+    said = [f"its quantiles cross on {crossed:,} series"] if crossed else []
     return [*entry.notes, *said]

@@ -11,7 +11,7 @@ from fastss.data.dataset import Dataset
 from fastss.data.holdout import hold_out, hold_out_after, rejoined
 from fastss.data.options import ReadOptions
 from fastss.data.sampling import names_of, some_series
-from fastss.errors import InputError, one_of, unknown
+from fastss.errors import InputError, listed, one_of, unknown
 from fastss.limits import MOST, bounded
 from fastss.models.builtin import BUILTIN
 from fastss.panel import Task
@@ -38,10 +38,8 @@ class Split:
             if (count := getattr(self, name)) is not None:
                 object.__setattr__(self, name, bounded(name, count))
         for name in "cutoffs", "series":  # which may be generators, and are read twice
-            given = getattr(self, name)
-            if given is not None:
-                several = hasattr(given, "__iter__") and not isinstance(given, str)
-                object.__setattr__(self, name, list(given) if several else [given])
+            if (given := getattr(self, name)) is not None:
+                object.__setattr__(self, name, listed(given))
         if self.cutoffs is not None and (self.windows or self.step):
             raise InputError(
                 "cutoffs name the origins, and windows count them: pass one of the two"
@@ -145,11 +143,12 @@ def settle(
 def describe(data: Any) -> list[str | None]:
     """The names and paths, with None for data that was in memory."""
     return [
-        os.fspath(item) if isinstance(item, str | os.PathLike) else None for item in _listed(data)
+        os.fspath(item) if isinstance(item, str | os.PathLike) else None for item in _items_of(data)
     ]
 
 
-def _listed(data: Any) -> list[Any]:
+def _items_of(data: Any) -> list[Any]:
+    """A list of names, paths and tasks is several data sets. Any other list is one series."""
     several = isinstance(data, list | tuple) and all(
         isinstance(item, str | os.PathLike | Task) for item in data
     )
@@ -164,7 +163,7 @@ def sources_of(
     for keyword in reading:  # which is where any mistyped keyword lands
         one_of("keyword", keyword, known)
     sources: list[Task | Dataset] = []
-    for item in _listed(data):
+    for item in _items_of(data):
         if isinstance(item, Task | Dataset):
             sources.append(item)
         elif isinstance(item, str) and item.lower() in catalogue.NAMES:

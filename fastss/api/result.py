@@ -22,7 +22,7 @@ from fastss.scoring.metrics import (
     ranking_metric,
     shown_metrics,
 )
-from fastss.scoring.notes import remarks
+from fastss.scoring.notes import all_notes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,7 +47,7 @@ class Result:
     @property
     def notes(self) -> list[str]:
         """What was inferred about the data, what the scores leave out, and the models' remarks."""
-        return [*self._run.notes, *remarks(self._run, self._chosen)]
+        return all_notes(self._run, self._chosen)
 
     def summary(self, by: str | Mapping[Any, Any] | None = None) -> pd.DataFrame:
         """Each model's scores on each data set, and on all of them together.

@@ -2,16 +2,18 @@
 
 import csv
 import functools
-import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from enum import StrEnum
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 from fastss.cli.streams import prints_to_stderr
+
+Command = Callable[..., None]
 
 
 class Format(StrEnum):
@@ -107,27 +109,39 @@ _READING = {
 }
 
 
-def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
+def reads_tables(command: Command) -> Command:
     """Give the command a flag for each reading option. Those that are set arrive as **reading."""
 
     @functools.wraps(command)
-    def with_flags(**given: Any) -> None:
-        command(**{k: v for k, v in given.items() if k not in _READING or v is not None})
+    def with_flags(*arguments: Any, **given: Any) -> None:
+        command(
+            *arguments, **{k: v for k, v in given.items() if k not in _READING or v is not None}
+        )
 
-    signature = inspect.signature(command)
     flags = [
-        inspect.Parameter(
+        Parameter(
             name,
-            inspect.Parameter.KEYWORD_ONLY,
+            Parameter.KEYWORD_ONLY,
             default=None,
             annotation=Annotated[str | None, Option(metavar="TEXT", help=text)],
         )
         for name, text in _READING.items()
     ]
-    parameters = [*list(signature.parameters.values())[:-1], *flags]
-    with_flags.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return with_flags
+    return _taking(flags, with_flags)
+
+
+def flags_of(shared: Command) -> Callable[[Command], Command]:
+    """Give a command the flags of a function that it calls. They arrive as **flags."""
+    parameters = signature(shared).parameters.values()
+    return functools.partial(_taking, [p for p in parameters if p.kind != p.POSITIONAL_ONLY])
+
+
+def _taking(flags: list[Parameter], command: Command) -> Command:
+    """Show Typer these parameters in place of the command's last, which collects them."""
+    parameters = [*list(signature(command).parameters.values())[:-1], *flags]
+    command.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return command
 
 
 def items(given: list[str] | None) -> list[str] | None:

@@ -99,7 +99,8 @@ def _stacked(metrics: Sequence[Metric], table_of: Callable[[Metric], pd.DataFram
 
 
 def _tests(result: Result) -> Iterator[str]:
-    from fastss.report.findings import LEVEL, findings
+    from fastss.report.findings import findings
+    from fastss.scoring.significance import LEVEL
 
     for metric in _tested(result):
         for finding in findings(result._run, metric):

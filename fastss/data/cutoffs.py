@@ -1,7 +1,6 @@
 """Origins that are given as times: how many values of each series lie up to them."""
 
 import re
-from collections.abc import Iterable
 from numbers import Integral
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fastss.data.dataset import Dataset
-from fastss.errors import InputError
+from fastss.errors import InputError, listed
 from fastss.limits import MOST
 from fastss.panel import Ints
 
@@ -19,8 +18,7 @@ _YEAR_FIRST = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?([ T].*)?")
 
 def cutoff_times(data: Dataset, cutoffs: Any) -> pd.Index:
     """The user's cutoffs as the data's kind of time, in rising order."""
-    several = isinstance(cutoffs, Iterable) and not isinstance(cutoffs, str)
-    given = list(cutoffs) if several else [cutoffs]
+    given = listed(cutoffs)
     if not 0 < len(given) <= MOST["windows"]:
         raise InputError(f"cutoffs must hold 1 to {MOST['windows']:,} times, not {len(given):,}")
     like = data.timeline.stamps(np.zeros(1, np.int64), np.zeros(1, np.int64))

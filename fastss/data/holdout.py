@@ -7,7 +7,7 @@ import numpy as np
 from fastss.data.dataset import Dataset
 from fastss.errors import InputError
 from fastss.limits import check_size
-from fastss.panel import Ints, Panel, Task
+from fastss.panel import Ints, Panel, Task, before_padding
 
 
 def hold_out(
@@ -90,9 +90,7 @@ def rejoined(task: Task, with_test: bool) -> Dataset:
     train = task.train
     if not with_test:
         return Dataset(task.name, train, _Counted(), task.season_length, task.horizon)
-    own = np.ones(task.test.shape, dtype=bool)
-    if task.padded:
-        own = np.logical_or.accumulate(~np.isnan(task.test[:, ::-1]), axis=1)[:, ::-1]
+    own = before_padding(task.test) if task.padded else np.ones(task.test.shape, dtype=bool)
     horizons = own.sum(axis=1)
     values = np.insert(train.values, np.repeat(train.offsets[1:], horizons), task.test[own])
     panel = Panel(values, train.offsets + np.append(0, np.cumsum(horizons)), train.ids)

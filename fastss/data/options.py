@@ -1,4 +1,4 @@
-"""What a user may say about a table. Light to import: the command line builds its flags here."""
+"""What a user may say about a table. `cli/options.py` has a flag for each."""
 
 import codecs
 from dataclasses import dataclass, fields

@@ -13,6 +13,7 @@ from fastss.data.cells.columns import TypedColumn
 from fastss.data.cells.numbers import read_numbers
 from fastss.data.cells.table import Table
 from fastss.data.cells.words import ID_NAMES, TIME_NAMES
+from fastss.data.competitions.listing import PACKED
 from fastss.data.dataset import Dataset
 from fastss.data.formats.frames import from_frame, is_frame
 from fastss.data.formats.known import open_file
@@ -25,15 +26,13 @@ from fastss.data.time.timeline import from_records, undated
 from fastss.errors import InputError
 from fastss.panel import Panel
 
-_PACKED = (".gz", ".bz2", ".xz", ".zip")
-
 
 def read(source: Any, **options: Any) -> Dataset:
     """The series in `source`. The options are the fields of `ReadOptions`."""
     settings = ReadOptions.from_keywords(options)
     if isinstance(source, str | os.PathLike):
         path = _path(source)
-        name = Path(path.stem).stem if path.suffix.lower() in _PACKED else path.stem
+        name = Path(path.stem).stem if path.suffix.lower() in PACKED else path.stem
         opened = open_file(path, settings)
         if isinstance(opened, Records):
             return replace(from_records(opened, settings), name=name)

@@ -1,13 +1,13 @@
 """Some series of a task in place of all: a seeded sample, or those that are named."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from fastss.errors import InputError, whole_number
+from fastss.errors import InputError, listed, whole_number
 from fastss.panel import Ints, Task
 
 
@@ -36,8 +36,7 @@ def some_series(tasks: Sequence[Task], sample: Any, seed: Any, series: Any) -> l
 
 
 def names_of(series: Any) -> list[str]:
-    several = isinstance(series, Iterable) and not isinstance(series, str)
-    return list(dict.fromkeys(map(str, series if several else [series])))
+    return list(dict.fromkeys(map(str, listed(series))))
 
 
 def _ids(task: Task) -> list[str]:

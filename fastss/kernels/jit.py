@@ -49,10 +49,7 @@ def inlined(function: Function) -> Function:
 
 @cache
 def callback(function: Callable[..., Any], signature: Any) -> Any:
-    """Compile to a C function, which a kernel can call by its address.
-
-    Numba cannot cache a kernel that takes a function, but an address is only an integer.
-    """
+    """Compile to a C function, which a kernel can call as `optimise/address.py` explains."""
     types = sigutils.normalize_signature(signature)
     compiled = CFunc(function, types, {}, dict(_POLICY), pipeline_class=AlignedCompiler)
     compiled._cache = cache_for(function)

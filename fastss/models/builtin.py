@@ -41,7 +41,6 @@ BUILTIN = {
     "arima": Entry("seasonal ARIMA, chosen by AICc", "arima.model.Arima", {}, {"order": None, "seasonal_order": None, "constant": None}),
     "dotm": Entry("dynamic optimised Theta", "dotm.Dotm", {}, _AUTO),
     "auto": Entry("our best for one series: a combination", "auto.model.Auto", revision=2),
-    # It builds on auto, so its revision must rise whenever that of auto does.
     "auto-global": Entry("our best for many series: learns across", "auto_global.model.AutoGlobal"),
 
     "croston": Entry("intermittent demand: size over gap", "intermittent.Intermittent", {"kind": "croston"}),

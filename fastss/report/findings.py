@@ -10,10 +10,8 @@ from fastss.report.grid import cell, figures, p_text
 from fastss.results import Run
 from fastss.scoring.metrics import Metric, ranking_metric
 from fastss.scoring.scores import parts
-from fastss.scoring.significance import significance
+from fastss.scoring.significance import ALPHA, LEVEL, significance
 
-LEVEL = 95
-ALPHA = (100 - LEVEL) / 100
 _MOST_NAMED = 5
 
 

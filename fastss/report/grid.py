@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from fastss.panel import Floats, Mask
-from fastss.scoring.metrics.builtin import BUILTIN, OWA
+from fastss.scoring.metrics.builtin import heading_of, is_builtin
 
 _BLOCKS = ("metric", "dataset", "group")
 _RIVALS = (*_BLOCKS, "horizon")  # rows compete where they share these
 _AVERAGES = ("mean", "median", "mean_rank")
 _GAPS = ("difference", "diff", "lo", "hi")  # between scores, and as small as those of WQL
 _KEYS = (*_BLOCKS, "unique_id", "ds", "model", "measure", "horizon")
-_PLAIN = {OWA.name: OWA.heading, "smape_pooled": "sMAPE, pooled", "unique_id": "id"}
+_PLAIN = {"smape_pooled": "sMAPE, pooled", "unique_id": "id"}
 _FORMAL = {
     "dataset": "Data set",
     "unique_id": "Series",
@@ -67,10 +67,14 @@ def grid_of(
     """One of our data frames, with the best among rivals marked. `own` names a user's metrics."""
     columns = [_cells(frame, name, own) for name in frame.columns]
     heads = [
-        Cell(heading(name, formal), _is_numeric(column) or name == "Holm p")
+        Cell(
+            cell(name) if _is_a_model(frame, name) else heading(name, formal),
+            _is_numeric(column) or name == "Holm p",
+        )
         for name, column in frame.items()
     ]
-    keys = next((i for i, name in enumerate(frame.columns) if name not in _KEYS), 1)
+    is_key = [name in _KEYS and not _is_a_model(frame, name) for name in frame.columns]
+    keys = 1 if all(is_key) else is_key.index(False)
     blocks = sum(name in _BLOCKS for name in frame.columns[: max(keys - 1, 0)])
     rows = list(zip(*columns, strict=True))
     return Grid(heads, rows, max(keys, 1), blocks=blocks, caption=caption)
@@ -78,9 +82,7 @@ def grid_of(
 
 def heading(column: Any, formal: bool = False) -> str:
     """A column's name for readers. Formal ones are for print. A user's names stay as they are."""
-    family, dash, level = str(column).partition("-")
-    if family in BUILTIN and (not dash or level.replace(".", "").isdigit()):
-        name = BUILTIN[family].heading + dash + level
+    if name := heading_of(str(column)):
         return name.capitalize() if formal and name.islower() else name
     if formal and column in _FORMAL:
         return _FORMAL[column]
@@ -124,22 +126,27 @@ def is_time(column: pd.Series) -> bool:
     return column.dtype.kind == "M" or isinstance(column.dtype, pd.PeriodDtype)
 
 
+def _is_a_model(frame: pd.DataFrame, name: Any) -> bool:
+    """In a table of forecasts, the columns after the id and the time have the users' labels."""
+    return "ds" in frame and name not in ("unique_id", "ds")
+
+
 def _is_numeric(column: pd.Series) -> bool:
     return column.dtype.kind in "iuf"
 
 
 def _cells(frame: pd.DataFrame, name: Any, own: Collection[str]) -> list[Cell]:
-    column, family = frame[name], str(name).partition("-")[0]
+    column = frame[name]
     number = _is_numeric(column)
-    of_forecasts = "ds" in frame  # whose columns are named after models
-    is_score = family in BUILTIN or name in (OWA.name, *_AVERAGES, *own)
-    if is_score and number and not of_forecasts:
+    if _is_a_model(frame, name):
+        return [Cell(cell(value), number) for value in column]
+    if number and (is_builtin(str(name)) or name in (*_AVERAGES, *own)):
         alike = column.groupby(frame.get("metric", np.zeros(len(frame))), sort=False)
         marked = zip(alike.transform(figures), _best(frame, name), strict=True)
         return [Cell(text, True, bool(best)) for text, best in marked]
     if name in _GAPS and number and frame.filter(_GAPS).abs().max(axis=None) < 0.1:
         return [Cell(text, True) for text in figures(column)]
-    if of_forecasts or name not in _TEXTS or number == (name == "metric"):
+    if name not in _TEXTS or number == (name == "metric"):
         texts = map(cell, column.astype(str) if is_time(column) else column)
     else:
         texts = map(_TEXTS[name], column)

@@ -19,7 +19,7 @@ from fastss.results import Run
 from fastss.scoring import tables
 from fastss.scoring.metrics import MASE, Metric
 from fastss.scoring.metrics.own import MetricError
-from fastss.scoring.notes import remarks
+from fastss.scoring.notes import all_notes
 from fastss.scoring.published import SOURCES
 from fastss.scoring.standings import beside_gift_eval, place_in_words, standings
 
@@ -32,8 +32,9 @@ _MOST_REASONS, _MOST_IDS, _LONGEST_REASON = 10, 3, 300
 def write_report(
     run: Run, path: Path, metric: Metric = MASE, chosen: Sequence[Metric] = ()
 ) -> Path:
-    from fastss.report.findings import LEVEL, findings
+    from fastss.report.findings import findings
     from fastss.report.plots import KINDS
+    from fastss.scoring.significance import LEVEL
 
     if path.is_dir():
         raise InputError(f"{path} is a folder: name a file, such as {path / 'report.html'}")
@@ -47,7 +48,7 @@ def write_report(
         level=LEVEL,
         whole=whole,
         parts=parts,
-        notes=[*run.notes, *remarks(run, chosen)],
+        notes=all_notes(run, chosen),
         summaries=_summaries(run, chosen),
         standings=_standings(standings(run)),
         published=_published(beside_gift_eval(run)),
@@ -73,7 +74,7 @@ def pictures_page(name: str, figures: Sequence["Figure"]) -> str:
 
 
 def notebook_table(run: Run, chosen: Sequence[Metric] = ()) -> str:
-    notes = [*run.notes, *remarks(run, chosen)]
+    notes = all_notes(run, chosen)
     return _template("notebook.html").render(summaries=_summaries(run, chosen), notes=notes)
 
 

@@ -15,7 +15,6 @@ from fastss.scoring.metrics.metric import Stepwise
 from fastss.scoring.scores import Part, parts
 from fastss.scoring.tables import failures
 
-_ALPHA = 0.05
 _MARKS = {-1: "*", 0: "", 1: "†"}
 
 
@@ -67,16 +66,18 @@ def _signs(run: Run, part: Part, metric: Metric) -> list[int]:
 
     if is_coverage(metric):
         return [0] * len(run.labels)
-    return signs(part.losses(metric), run.labels.index(run.baseline), _ALPHA)
+    return signs(part.losses(metric), run.labels.index(run.baseline))
 
 
 def _note(run: Run, metrics: Sequence[Metric]) -> str:
+    from fastss.scoring.significance import ALPHA
+
     sentences = ["Scores are on a sample of the series."] * run.sampled
     if len(run.labels) > 1:
         nearest = " (for coverage, the nearest to its level)" * any(map(is_coverage, metrics))
         sentences.append(
             f"The best in each column is bold{nearest}. Significantly better (*) or worse (†) "
-            f"than {cell(run.baseline)} at the {_ALPHA:.0%} level, by paired tests over series "
+            f"than {cell(run.baseline)} at the {ALPHA:.0%} level, by paired tests over series "
             "with Holm's adjustment."
         )
     if len(counts := failures(run)["model"].value_counts()):

@@ -1,7 +1,6 @@
 """What a reader of the scores must know: what they leave out, and what the models had to say."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
 import numpy as np
 
@@ -11,8 +10,13 @@ from fastss.scoring.metrics.truth import asked_steps, origins
 from fastss.scoring.scores import left_out, scores_of
 
 
+def all_notes(run: Run, chosen: Sequence[Metric] = ()) -> list[str]:
+    """Those on reading the data, and then the remarks."""
+    return [*run.notes, *remarks(run, chosen)]
+
+
 def remarks(run: Run, chosen: Sequence[Metric] = ()) -> list[str]:
-    """The notes that follow from the forecasts. Those on reading the data are `run.notes`."""
+    """The notes that follow from the forecasts."""
     found = [
         f"{contest.truth.name}: {note}"
         for contest in run.contests
@@ -76,10 +80,7 @@ def _undefined(contest: Contest, metrics: Sequence[Metric]) -> Iterator[str]:
 def _crossings(truth: Truth, entry: Forecasts) -> Iterator[str]:
     if len(entry.quantiles) < 2:
         return
-    crossed = np.zeros(truth.actual.shape, dtype=bool)
-    for lower, upper in pairwise(sorted(entry.quantiles)):
-        crossed |= entry.quantiles[lower] > entry.quantiles[upper]
-    crossed &= asked_steps(truth)
+    crossed = entry.crossed() & asked_steps(truth)
     if steps := crossed.sum():
         yield (
             f"quantiles cross in {_of_all(crossed.any(axis=1).sum(), truth)}, at {steps} "

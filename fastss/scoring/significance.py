@@ -12,6 +12,9 @@ from fastss.scoring.bootstrap import Comparisons, holm
 from fastss.scoring.metrics import Metric, ranking_metric
 from fastss.scoring.scores import parts
 
+LEVEL = 95  # of the tests behind the marks of a table, and behind a verdict in words
+ALPHA = (100 - LEVEL) / 100
+
 
 def significance(
     run: Run, metric: Metric | str = "mase", level: float = 95, seed: int = 0
@@ -42,7 +45,7 @@ def significance(
     return table
 
 
-def signs(matrix: Floats, base: int, alpha: float) -> list[int]:
+def signs(matrix: Floats, base: int) -> list[int]:
     """-1 for each model that `significance` finds better than the baseline, 1 for worse, else 0."""
     tested, found = np.flatnonzero(comparable(matrix)).tolist(), [0] * matrix.shape[1]
     if base not in tested or min(len(matrix), len(tested)) < 2:
@@ -51,7 +54,7 @@ def signs(matrix: Floats, base: int, alpha: float) -> list[int]:
     rivals = [i for i in range(len(tested)) if i != base]
     p_values = holm(np.array([pairs.p_value(i, base) for i in rivals]))
     for i, p_value in zip(rivals, p_values, strict=True):
-        found[tested[i]] = int(np.sign(pairs.difference[i, base]) * (p_value <= alpha))
+        found[tested[i]] = int(np.sign(pairs.difference[i, base]) * (p_value <= ALPHA))
     return found
 
 

@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 
 from fastss.data.competitions.catalogue import CATALOGUE, competition_of, expand
+from fastss.quantiles import DECILES
 from fastss.results import Run, Truth
 from fastss.scoring import tables
 from fastss.scoring.published import entrants, published
+from fastss.scoring.scores import TOTAL
 
 # What each competition ranks its parts by. M3's total is ranked by `smape_pooled`.
 _MEASURES = {"m3": ["smape"], "m4": ["owa", "msis"], "monash": ["mase"]}
 _COLUMNS = ["dataset", "model", "measure", "value", "rank", "entrants", "best"]
-_DECILES = tuple(tenths / 10 for tenths in range(1, 10))
 
 
 def standings(run: Run) -> pd.DataFrame:
@@ -57,7 +58,7 @@ def beside_gift_eval(run: Run) -> pd.DataFrame:
     has the nine deciles) and saw_test_data, which GIFT-Eval reports of some pretrained models.
     """
     ours = official_scores(run, "m4")
-    measures = ["smape", "mase"] + ["wql"] * (run.quantiles == _DECILES and "wql" in ours)
+    measures = ["smape", "mase"] + ["wql"] * (run.quantiles == DECILES and "wql" in ours)
     columns = ["dataset", "model", "source", *measures, "saw_test_data"]
     if ours.empty:
         return pd.DataFrame(columns=columns)
@@ -98,7 +99,7 @@ def official_scores(run: Run, competition: str) -> pd.DataFrame:
     levels = tuple(level for level in run.levels if level == 95)
     table = tables.summary(replace(run, contests=contests, levels=levels))
     table["smape_pooled"] = table["smape"]
-    total = table["dataset"] == tables.TOTAL
+    total = table["dataset"] == TOTAL
     if len(contests) < len(expand(competition)):
         return table[~total]
     parts = table.loc[~total, "smape"].to_numpy().reshape(len(contests), -1)

@@ -8,14 +8,11 @@ import pandas as pd
 
 from fastss.errors import InputError
 from fastss.panel import Floats, Ints
-from fastss.quantiles import quantile_name, tails
+from fastss.quantiles import spread_columns
 from fastss.results import Contest, Forecasts, Run, Truth
 from fastss.scoring.metrics import MASE, OWA, SMAPE, Metric, Span, metric_of, shown_metrics
-from fastss.scoring.metrics.choice import level_suffix
 from fastss.scoring.metrics.truth import asked_steps, origins
-from fastss.scoring.scores import TOTAL, Part, Scores, left_out, measured, parts, scores_of
-
-__all__ = ["TOTAL", "by_horizon", "failures", "forecasts", "scores", "summary"]
+from fastss.scoring.scores import Part, Scores, left_out, measured, parts, scores_of
 
 
 def summary(
@@ -132,11 +129,7 @@ def scores(run: Run, chosen: Sequence[Metric] = ()) -> pd.DataFrame:
 
 
 def forecasts(run: Run) -> pd.DataFrame:
-    probabilities = {
-        side + level_suffix(level, run.levels): tail
-        for level in run.levels
-        for side, tail in zip(("lo", "hi"), tails(level), strict=True)
-    } | {quantile_name(probability): probability for probability in run.quantiles}
+    probabilities = spread_columns(run.levels, run.quantiles)
     frames = []
     for truth, label, entry in _entries(run):
         asked = asked_steps(truth)

@@ -120,3 +120,11 @@ def test_json_keeps_every_name_and_digit():
 def test_names_stay_text_in_the_terminal():
     lines = terminal.table(named([*HOSTILE, "\x1b[2Jx"])).splitlines()[2:]
     assert [line.split()[0] for line in lines] == [*HOSTILE, "[2Jx"]
+
+
+def test_in_a_table_of_forecasts_a_label_like_one_of_our_columns_stays_as_it_is():
+    labels = ["model", "mase", "lo", "seconds"]
+    table = pd.DataFrame({"unique_id": ["a"], "ds": [1]} | dict.fromkeys(labels, 0.01234))
+    heads, _, row = render(table, "markdown").splitlines()
+    assert heads == "| Series | Time | model | mase | lo | seconds |"
+    assert row == "| a | 1 | 0.012 | 0.012 | 0.012 | 0.012 |"

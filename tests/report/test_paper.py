@@ -62,7 +62,7 @@ def test_marks_always_agree_with_the_significance_table(seed, series, wild):
     losses[:wild, 1] += 1e4
     table = result_of(losses).significance()
     expected = np.sign(table["difference"]) * (table["p_value"] <= 0.05)
-    assert signs(losses, 0, 0.05) == expected.tolist()
+    assert signs(losses, 0) == expected.tolist()
 
 
 def test_the_note_tells_of_a_sample_and_of_fallbacks():

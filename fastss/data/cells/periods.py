@@ -13,7 +13,7 @@ _FOOTNOTE_MARK = re.compile(r"\s*(\[[^\[\]]*\]|\([^()]*\)|[*†¹²³⁴⁾]+|\s
 # The "13th month" of some offices is the year's mean.
 _YEAR = re.compile(r"(?:[xy]|yr|fy ?)?(\d{4})(?:\.0+|[pref年년]| ?г\.?| m13)?", re.I)
 _SHORT_FISCAL_YEAR = re.compile(r"fy ?'?(\d\d)", re.I)
-_DECIMAL_YEAR = re.compile(r"\d{4}([.,]\d+)?")
+DECIMAL_YEAR = re.compile(r"\d{4}([.,]\d+)?")
 _DIGITS_OF_A_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])([0-3]\d)?")
 _SPAN = re.compile(r"(?:fy ?)?(\d{4}) ?[-–/_] ?(\d{4}|\d\d)", re.I)
 _YEAR_WITHIN = re.compile(r"(?<!\d)(\d{4})(?!\d)(?:[年년]| ?г\b)?")
@@ -108,7 +108,7 @@ def are_spaced_years(labels: Sequence[str]) -> bool:
 
 def are_even_years(labels: Sequence[str]) -> bool:
     """Whether the labels go on as 1990, 1995, 2000 or as 1990, 1990.25, 1990.5 do."""
-    if len(labels) < 4 or not all(map(_DECIMAL_YEAR.fullmatch, labels)):
+    if len(labels) < 4 or not all(map(DECIMAL_YEAR.fullmatch, labels)):
         return False
     years = [float(label.replace(",", ".")) for label in labels]
     steps = [12 * (later - earlier) for earlier, later in pairwise(years)]

@@ -13,7 +13,7 @@ import pooch
 
 from fastss.data.competitions.catalogue import CATALOGUE, competition_of, expand
 from fastss.data.competitions.listing import File
-from fastss.data.formats.files import blocks
+from fastss.data.formats.files import ZIP_START, blocks
 from fastss.errors import InputError
 
 OFFICIAL_URLS = {
@@ -114,7 +114,7 @@ def _fault(path: Path, file: File) -> str | None:
 def _content_hash(path: Path) -> str | None:
     """The SHA-256 of the file in a zip archive, or None if that cannot be unpacked."""
     with path.open("rb") as stream:
-        if stream.read(4) != b"PK\x03\x04":
+        if stream.read(len(ZIP_START)) != ZIP_START:
             return None
     digest = hashlib.sha256()
     try:

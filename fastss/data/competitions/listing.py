@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 Parts = tuple["Panel", "Floats"]  # the training parts, and the matrix of test values
 
-_PACKED = (".xz", ".gz", ".bz2", ".zip")
+PACKED = (".xz", ".gz", ".bz2", ".zip")
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class File:
     def find(self, folder: Path) -> Path | None:
         """The copy in this folder, plain or compressed. The fetched one comes first."""
         plain = self.unpacked_name
-        names = [self.name, plain, *(plain + ending for ending in _PACKED)]
+        names = [self.name, plain, *(plain + ending for ending in PACKED)]
         return next(filter(Path.is_file, map(folder.joinpath, names)), None)
 
 

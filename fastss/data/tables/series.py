@@ -16,8 +16,8 @@ from fastss.data.tables.roles import Roles
 from fastss.data.tables.times import keep_one_frequency, skip_timeless_rows
 from fastss.data.tables.totals import find_totals
 from fastss.data.time.observations import Observations
-from fastss.data.time.timeline import dated, own_ends, undated
-from fastss.panel import Floats, Ints, Panel
+from fastss.data.time.timeline import dated, undated
+from fastss.panel import Floats, Ints, Panel, before_padding
 
 
 def read_values(table: Table, roles: Roles, options: ReadOptions) -> Floats:
@@ -84,13 +84,13 @@ def aligned(
     times = np.tile(times[order], len(ids))
     seen = Observations(table.name, ids, offsets, times, stamps, values.ravel())
     dataset = dated(seen, options, table.notes)
-    return replace(dataset, ends=own_ends(dataset.panel)) if filled_up else dataset
+    return replace(dataset, ends=dataset.panel.spans) if filled_up else dataset
 
 
 def padded(table: Table, ids: list[Any], values: Floats, options: ReadOptions) -> Dataset:
     """Series without times. The empty cells after the shorter ones only fill up the table."""
     ids, values = _without_totals(table, ids, values, options)
-    inside = np.logical_or.accumulate(~np.isnan(values[:, ::-1]), axis=1)[:, ::-1]
+    inside = before_padding(values)
     panel = Panel.from_lengths(values[inside], inside.sum(axis=1), ids)
     return undated(table.name, panel, options, table.notes)
 

@@ -1,20 +1,18 @@
 """Times that are written as numbers: counts, years, and dates in disguise."""
 
-import re
 from collections.abc import Iterator
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from fastss.data.cells.periods import YEARS, fiscal_year_of, year_of
+from fastss.data.cells.periods import DECIMAL_YEAR, YEARS, fiscal_year_of, year_of
 from fastss.data.cells.words import DATE_NAMES, PART_NAMES
 from fastss.data.time.calendars import DAY, SECOND, as_stamps, first_day
 from fastss.panel import Floats, Ints
 
 _MONTHLY_GAPS = {*range(28, 32), *range(89, 93), 365, 366}  # days in a month, quarter or year
 _SPREADSHEET_DAY_OF_1970 = 25_569
-_DECIMAL_YEAR = re.compile(r"\d{4}([.,]\d+)?")
 
 
 def from_whole(numbers: Ints, header: str, notes: list[str]) -> pd.Index:
@@ -40,7 +38,7 @@ def from_years(texts: list[str], notes: list[str]) -> pd.Index | None:
 
 def from_decimal_years(texts: list[str], notes: list[str]) -> pd.Index | None:
     """Such as 1990.25 for the second quarter, if all are months or quarters in one such form."""
-    if not all(map(_DECIMAL_YEAR.fullmatch, texts)):
+    if not all(map(DECIMAL_YEAR.fullmatch, texts)):
         return None
     fractions, years = np.modf([float(text.replace(",", ".")) for text in texts])
     if not fractions.any() or years.min() < YEARS.start or years.max() >= YEARS.stop:

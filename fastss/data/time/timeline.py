@@ -103,7 +103,7 @@ def _about_gaps(values: Floats, absent: int, zeros: bool) -> list[str]:
 
 def _about_ends(panel: Panel, grid: Grid) -> list[str]:
     """Where forecasts start is no surprise only if all series have a value at the last time."""
-    ends, notes = own_ends(panel), []
+    ends, notes = panel.spans, []
     lasts = (grid.starts + (ends - 1) * grid.step)[ends > 0]
     if lasts.size and np.ptp(lasts) >= grid.step:
         early = np.count_nonzero(lasts <= lasts.max() - grid.step)
@@ -111,15 +111,6 @@ def _about_ends(panel: Panel, grid: Grid) -> list[str]:
     if empty := int((panel.lengths - ends).min()):
         notes.append(f"last times without any value, after which forecasts start: {empty}")
     return notes
-
-
-def own_ends(panel: Panel) -> Ints:
-    """Each series' length up to its last observation."""
-    if not np.isnan(panel.values[panel.offsets[1:] - 1]).any():
-        return panel.lengths
-    present = np.append(-1, np.flatnonzero(~np.isnan(panel.values)))
-    last = present[np.searchsorted(present, panel.offsets[1:]) - 1]
-    return np.maximum(last + 1 - panel.offsets[:-1], 0)
 
 
 def _spacing(seen: Observations, given: Frequency | None, sparse: bool) -> Spacing:

@@ -56,7 +56,7 @@ def detrend(panel: Panel, period: int, fewest: Ints, additive: Mask) -> tuple[Fl
 
     d is NaN where a value is missing, and throughout a series that is shorter than `fewest`.
     """
-    ratios = (np.fmin.reduceat(panel.values, panel.offsets[:-1]) >= 0) & ~additive
+    ratios = (panel.lowest() >= 0) & ~additive
     filled = fill_gaps(panel, np.full(len(panel), period))
     trend = np.full_like(filled, np.nan)
     _average(filled, panel.offsets, period, np.maximum(fewest, period + 4), ratios, trend)

@@ -22,7 +22,7 @@ def fill_gaps(panel: Panel, periods: Ints) -> Floats:
         return panel.values
     filled = panel.values.copy()
     _fill(filled, panel.offsets, periods)
-    lowest, highest = (f.reduceat(panel.values, panel.offsets[:-1]) for f in (np.fmin, np.fmax))
+    lowest, highest = panel.lowest(), panel.highest()
     return np.clip(filled, np.repeat(lowest, panel.lengths), np.repeat(highest, panel.lengths))
 
 

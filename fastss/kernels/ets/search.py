@@ -7,6 +7,7 @@ every lane nudges another unknown, which gives the Jacobian; then every lane tri
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +33,7 @@ from fastss.kernels.ets.recursion import (
 )
 from fastss.kernels.ets.steps import BOLD, CAUTIOUS, Box, Equations, multiply, propose
 from fastss.kernels.jit import helper, kernel
-from fastss.kernels.lanes import first, is_observed, lane, log, lowest, new_buffer, where
+from fastss.kernels.lanes import first, is_observed, lane, log, lowest, new_rows, where
 from fastss.kernels.seasonal import MULTIPLICATIVE, NONE
 from fastss.panel import Floats, Ints
 
@@ -90,11 +91,7 @@ class Scratch(NamedTuple):
 
 def new_scratch(longest: int, m: int) -> Scratch:
     """Room for series of up to `longest` values, with seasons of up to m."""
-
-    def rows(*shape: int) -> Floats:
-        size = math.prod(shape) * LANES
-        return new_buffer(size)[:size].reshape(*shape, LANES)
-
+    rows = partial(new_rows, width=LANES)
     strips = -(-(WAVES + min(m - 1, MOST_WAVES)) // LANES)
     slots = strips * LANES
     equations = Equations(

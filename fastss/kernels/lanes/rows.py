@@ -107,12 +107,12 @@ def lanes_of(width: int) -> tuple[Any, Any, Any]:
 spread, row, set_row = lanes_of(WIDTH)
 
 
-def new_rows(*shape: int) -> Floats:
+def new_rows(*shape: int, width: int = WIDTH) -> Floats:
     """Rows of zeros that start on a cache line, so that no load straddles two."""
-    size = math.prod(shape) * WIDTH
+    size = math.prod(shape) * width
     space = np.zeros(size + 8)
     start = -space.ctypes.data // 8 % 8
-    return space[start : start + size].reshape(*shape, WIDTH)
+    return space[start : start + size].reshape(*shape, width)
 
 
 def new_buffer(size: int) -> Floats:

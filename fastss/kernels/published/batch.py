@@ -18,7 +18,7 @@ import numpy as np
 from numba import types
 
 from fastss.kernels.jit import callback, helper, kernel
-from fastss.kernels.lanes import lanes_of, new_buffer, strip_width
+from fastss.kernels.lanes import lanes_of, new_rows, strip_width
 from fastss.kernels.optimise.address import POINTER, call_at
 from fastss.kernels.optimise.simplex import MOST_COORDINATES, SIMPLEX, Simplex, advance, begin
 from fastss.panel import Floats, Ints, Panel
@@ -60,12 +60,12 @@ def trace(
     work = _new_work(objective, panel, horizon)
     loss, fitted = np.empty(len(panel)), np.empty_like(panel.values)
     mean = np.empty((len(panel), horizon))
-    _trace(work, points, _new_rows(len(work.y)), loss, fitted, mean)
+    _trace(work, points, new_rows(len(work.y), width=LANES), loss, fitted, mean)
     return loss, fitted, mean
 
 
 def _new_work(objective: Objective, panel: Panel, horizon: int) -> _Work:
-    y = _new_rows(panel.lengths.max() + horizon)
+    y = new_rows(panel.lengths.max() + horizon, width=LANES)
     y[:] = np.nan
     return _Work(
         objective=callback(objective, _SIGNATURE).address,
@@ -73,14 +73,10 @@ def _new_work(objective: Objective, panel: Panel, horizon: int) -> _Work:
         offsets=panel.offsets,
         queue=np.argsort(-panel.lengths, kind="stable"),
         y=y,
-        batch=_new_rows(SPARE[-1] + 1),
+        batch=new_rows(SPARE[-1] + 1, width=LANES),
         series_in=np.full(LANES, _IDLE, np.int64),
         length_in=np.zeros(LANES, np.int64),
     )
-
-
-def _new_rows(count: int) -> Floats:
-    return new_buffer(count * LANES)[: count * LANES].reshape(count, LANES)
 
 
 @kernel

@@ -26,8 +26,7 @@ class Intermittent(Model):
         correction = 1 - ALPHA / 2 if self.kind == "sba" else 1.0
         mean = np.repeat(correction * rates[:, None], request.horizon, axis=1)
         prediction = Prediction(mean, params={"alpha": np.full(len(panel), ALPHA)})
-        least = np.fmin.reduceat(panel.values, panel.offsets[:-1])
-        for row in np.flatnonzero(least < 0).tolist():
+        for row in np.flatnonzero(panel.lowest() < 0).tolist():
             prediction.failures[row] = "intermittent demand cannot be negative"
         if request.quantiles:
             recent = without_gaps(panel).tail(RECENT)

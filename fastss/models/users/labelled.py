@@ -39,18 +39,30 @@ def as_long_frame(answer: Any, horizon: int) -> pd.DataFrame | None:
     return None if is_wide else answer
 
 
+def has_ids(part: Any) -> bool:
+    """Whether it is a mapping, a frame or a Series that says which series each row is for."""
+    if isinstance(part, Mapping):
+        return not all(isinstance(key, float) for key in part)  # those are probabilities
+    if isinstance(part, pd.DataFrame) and "unique_id" in part:
+        return True
+    if not isinstance(part, pd.DataFrame | pd.Series):
+        return False
+    return not isinstance(part.index, pd.RangeIndex) or part.index.name == "unique_id"
+
+
 def in_order_of_ids(part: Any, panel: Panel) -> Any:
     """A frame, a Series or a mapping as an array with a row for each series. The absent get NaN."""
-    if isinstance(part, Mapping) and not all(isinstance(key, float) for key in part):
+    named = has_ids(part)
+    if isinstance(part, Mapping) and named:
         part = pd.Series(list(part.values()), pd.Index(list(part), tupleize_cols=False), object)
-    elif isinstance(part, Mapping):  # from probabilities
+    elif isinstance(part, Mapping):
         return {probability: in_order_of_ids(one, panel) for probability, one in part.items()}
     if isinstance(part, pd.DataFrame) and "unique_id" in part:
         part = part.set_index("unique_id")
     if not isinstance(part, pd.DataFrame | pd.Series):
         return part
     values = part.to_numpy() if part.ndim == 2 else np.array(part.tolist()).reshape(len(part), -1)
-    if isinstance(part.index, pd.RangeIndex) and part.index.name != "unique_id":
+    if not named:
         if len(part) != len(panel):
             raise WrongAnswer("returned a frame without the column unique_id")
         return values

@@ -13,6 +13,7 @@ from fastss.models.users.answers import Question, record
 from fastss.models.users.functions import Function, answerable, blame, call_name
 from fastss.models.users.labelled import (
     as_long_frame,
+    has_ids,
     ids_of,
     in_order_of_ids,
     instants,
@@ -36,19 +37,19 @@ class DatasetFunction(Function):
     arguments = "train, horizon"
 
     def _predict(self, panel: Panel, request: Request) -> Prediction:
-        prediction = Prediction.blank(len(panel), request)
+        prediction, by_position = Prediction.blank(len(panel), request), False
         try:
             for question in self._questions(request):
                 with own_turn(call_name(panel, 0, request)), warnings.catch_warnings():
                     # pandas 2 warns at each groupby of our ids, all of which are observed.
                     warnings.filterwarnings("ignore", "The default (value )?of observed=False")
                     answer = self.function(long_frame(panel), request.horizon, **question.keywords)
-                _record(answer, question, prediction, panel)
+                by_position = not _record(answer, question, prediction, panel)
         except MemoryError:
             raise
         except (Exception, SystemExit) as error:
             blame(prediction, range(len(panel)), error)
-        if _seems_sorted_by_id(prediction.mean[:, 0], panel):
+        if by_position and _seems_sorted_by_id(prediction.mean[:, 0], panel):
             prediction.notes.append(_SORTED)
         _drop_partial_quantiles(prediction)
         return answerable(prediction)
@@ -75,15 +76,18 @@ def _counts(panel: Panel, first: int) -> Ints:
     return np.concatenate([by_length[length] for length in lengths])
 
 
-def _record(answer: Any, question: Question, prediction: Prediction, panel: Panel) -> None:
+def _record(answer: Any, question: Question, prediction: Prediction, panel: Panel) -> bool:
+    """Put the answer into the prediction, and say whether it named its series."""
     if hasattr(answer, "to_pandas"):  # polars or Arrow
         answer = answer.to_pandas()
     if (frame := as_long_frame(answer, prediction.mean.shape[1])) is not None:
         record_frame(frame, prediction, panel)
-    elif isinstance(answer, tuple | list) and len(answer) in (2, 3):
+        return True
+    if isinstance(answer, tuple | list) and len(answer) in (2, 3):
         record([in_order_of_ids(part, panel) for part in answer], question, prediction, None)
-    else:
-        record(in_order_of_ids(answer, panel), question, prediction, None)
+        return has_ids(answer[0])
+    record(in_order_of_ids(answer, panel), question, prediction, None)
+    return has_ids(answer)
 
 
 def _seems_sorted_by_id(first_step: Floats, panel: Panel) -> bool:

@@ -2,6 +2,7 @@
 
 from matplotlib.figure import Figure
 
+from fastss.quantiles import plain_level
 from fastss.report.plots import style
 from fastss.results import Run
 from fastss.scoring import tables
@@ -12,7 +13,10 @@ def coverage(run: Run, metric: Metric) -> Figure:
     """A panel for each data set and level."""
     if not run.levels:
         raise style.NothingToDraw("this run has no intervals: run with level (--level)")
-    found = {level: tables.by_horizon(run, f"coverage-{level:g}", False) for level in run.levels}
+    found = {
+        level: tables.by_horizon(run, f"coverage-{plain_level(level)}", cumulative=False)
+        for level in run.levels
+    }
     if all(table["mean"].isna().all() for table in found.values()):
         raise style.NothingToDraw("no model gave intervals: return (forecast, lo, hi) from yours")
     panels = [(contest.truth.name, level) for contest in run.contests for level in run.levels]

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from fastss.report.findings import ALPHA, LEVEL, p_phrase
+from fastss.report.findings import p_phrase
 from fastss.report.plots import style
 from fastss.results import Run
 from fastss.scoring.metrics import Metric
 from fastss.scoring.ranks import ranking
 from fastss.scoring.scores import parts
-from fastss.scoring.significance import comparable
+from fastss.scoring.significance import ALPHA, LEVEL, comparable
 
 
 def ranks(run: Run, metric: Metric) -> Figure:

@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,6 @@ import pandas as pd
 import pyarrow as pa
 
 from fastss.panel import Floats
-from fastss.quantiles import quantile_columns
 from fastss.results import Forecasts, Truth
 from fastss.runner.pieces import Piece, Slot
 from fastss.runner.stored.disk import read_table, write_table
@@ -19,14 +17,6 @@ from fastss.runner.stored.disk import read_table, write_table
 REFERENCE = 0  # the number of the naive2 that OWA refers to
 
 _PIECE = re.compile(r"d(\d+)-m(\d+)-(\d+)-(\d+)(?:-by(\d+))?-[0-9a-f]{8}\.parquet")
-
-
-def spread_columns(levels: Sequence[float], quantiles: Sequence[float]) -> dict[str, float]:
-    """The columns beside the forecast, with their probabilities. One level's are lo and hi."""
-    columns = quantile_columns(levels, quantiles)
-    if len(levels) > 1:
-        return columns
-    return {heading.partition("-")[0]: probability for heading, probability in columns.items()}
 
 
 def piece_files(folder: Path) -> dict[Slot, Path]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fastss.errors import InputError
 from fastss.models.outside import OUTSIDE
-from fastss.quantiles import probabilities_of
+from fastss.quantiles import probabilities_of, spread_columns
 from fastss.results import Contest, Forecasts, Run
 from fastss.runner.pieces import join, undone
 from fastss.runner.stored import archive
@@ -46,7 +46,7 @@ class Stored:
     def forecasts(self, name: str, label: str | None) -> Forecasts:
         """Of one model on one data set. None is the label of OWA's reference."""
         key, horizon = self._key(name, label), self.datasets[name]["horizon"]
-        spread = {} if label is None else archive.spread_columns(self.levels, self.quantiles)
+        spread = {} if label is None else spread_columns(self.levels, self.quantiles)
         return join(
             archive.read_piece(path, slot, horizon, spread)
             for slot, path in self._files.items()

@@ -13,6 +13,7 @@ from filelock import Timeout
 from fastss.errors import InputError
 from fastss.models.wrapper import Competitor
 from fastss.panel import Task
+from fastss.quantiles import spread_columns
 from fastss.results import Truth
 from fastss.runner import fingerprint
 from fastss.runner.pieces import Piece, Slot
@@ -60,7 +61,7 @@ class Store:
             "datasets": [],
             "models": {},
         }
-        self._spread = archive.spread_columns(*levels_and_quantiles(self._manifest))
+        self._spread = spread_columns(*levels_and_quantiles(self._manifest))
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:

@@ -75,6 +75,15 @@ _TABLE = (
 BUILTIN = {metric.name: metric for metric in _TABLE}
 
 
+def heading_of(name: str) -> str | None:
+    """For readers, if it is a built-in metric's name. That may end in a level, as msis-80 does."""
+    if name == OWA.name:
+        return OWA.heading
+    family, dash, level = name.partition("-")
+    if family in BUILTIN and (not dash or level.replace(".", "").isdigit()):
+        return BUILTIN[family].heading + dash + level
+    return None
+
+
 def is_builtin(name: str) -> bool:
-    """Also with a level, as in msis-80."""
-    return name == OWA.name or (name.partition("-")[0] in BUILTIN and ":" not in name)
+    return heading_of(name) is not None

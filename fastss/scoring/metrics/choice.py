@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from fastss.errors import InputError, unknown
-from fastss.quantiles import tails
+from fastss.quantiles import plain_level, tails
 from fastss.results import Run
 from fastss.scoring.metrics.builtin import BUILTIN, MASE, OWA, SMAPE
 from fastss.scoring.metrics.metric import Metric, Stepwise
@@ -142,22 +142,18 @@ def _builtin(
         raise InputError(
             f"{name} scores intervals, and this run has none: run with level (--level)"
         )
-    meant = [level for level in levels if not dash or f"{level:g}" == suffix]
+    meant = [level for level in levels if not dash or str(plain_level(level)) == suffix]
     if not meant:
-        choices = " or ".join(f"{family}-{level:g}" for level in levels)
+        choices = " or ".join(f"{family}-{plain_level(level)}" for level in levels)
         raise InputError(f"this run has no intervals at level {suffix}: choose {choices}")
     return [_at_level(metric, level, levels) for level in meant]
 
 
 def _at_level(metric: Stepwise, level: float, levels: Sequence[float]) -> Metric:
-    suffix = level_suffix(level, levels)
+    """A run's only level needs no name: its column is msis, and not msis-95."""
+    suffix = f"-{plain_level(level)}" if len(levels) > 1 else ""
     name, heading = metric.name + suffix, metric.heading + suffix
     return replace(metric, name=name, heading=heading, probabilities=tails(level))
-
-
-def level_suffix(level: float, levels: Sequence[float]) -> str:
-    """A run's only level needs no name: its columns are msis and lo, not msis-95 and lo-95."""
-    return f"-{level:g}" if len(levels) > 1 else ""
 
 
 def _refers_to(given: Any, metric: Own) -> bool:
@@ -187,6 +183,6 @@ def _check_stored(run: Run, metric: Metric) -> None:
         if getattr(truth, metric.scale) is None:
             raise InputError(
                 f"{metric.name} needs a scale from the training data, which the run of "
-                f"{truth.name} lacks because it was stored in format 1: run it again into a new "
-                "folder, or choose another metric"
+                f"{truth.name} lacks because it was stored in format 1: repeat the run's command, "
+                "which stores the scale and refits nothing, or choose another metric"
             )

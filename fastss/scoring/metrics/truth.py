@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fastss.panel import Mask, Task
+from fastss.panel import Mask, Task, before_padding
 from fastss.results import Truth
 
 
@@ -42,7 +42,4 @@ def origins(truth: Truth) -> Mask:
 def asked_steps(truth: Truth) -> Mask:
     """Rows × horizon: the steps of real origins, as far as each series' own horizon goes."""
     asked = np.broadcast_to(origins(truth)[:, None], truth.actual.shape)
-    if not truth.padded:
-        return asked
-    observed_backwards = ~np.isnan(truth.actual[:, ::-1])
-    return asked & np.logical_or.accumulate(observed_backwards, axis=1)[:, ::-1]
+    return asked & before_padding(truth.actual) if truth.padded else asked

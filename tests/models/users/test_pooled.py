@@ -189,6 +189,15 @@ def test_a_matrix_that_is_sorted_by_id_as_text_is_noticed():
     assert "kind=str" in note
 
 
+def test_an_answer_by_id_is_never_told_to_keep_the_order():
+    def swapped(train, horizon):  # it gives each series the last value of another
+        last = train.astype({"unique_id": str}).groupby("unique_id")["y"].last()
+        return dict(zip(data, np.outer(last, np.ones(horizon)), strict=True))
+
+    data = {f"M{n}": seasonal(20, 4, n) * (1 + n % 7) for n in range(1, 40)}
+    assert fastss.compete(data, [fastss.model(swapped, scope="dataset")], horizon=3).notes[1:] == []
+
+
 def test_a_model_that_wants_a_frame_is_told_of_scope():
     with pytest.raises(fastss.ModelError, match="give it scope=dataset"):
         fastss.compete(SALES, [shrunk], horizon=3, n_jobs=1)

@@ -20,15 +20,14 @@ _REFILLS = 4  # rounds of STL in which the gaps settle
 
 def magnitudes(panel: Panel) -> Floats:
     """A power of two for each series, which brings it near ±1 without rounding."""
-    _, exponents = np.frexp(np.fmax.reduceat(np.abs(panel.values), panel.offsets[:-1]))
+    _, exponents = np.frexp(panel.peaks())
     return np.ldexp(1.0, exponents.clip(max=1023))
 
 
 def differenced(panel: Panel, given: Orders, test_season: bool, most_differences: int) -> Prepared:
     """The panel after the given differences, and after those that the tests add."""
     count, longest, m = len(panel), int(panel.lengths.max()), given.m
-    present = np.flatnonzero(~np.isnan(panel.values))
-    lengths = present[np.cumsum(panel.observed) - 1] + 1 - panel.offsets[:-1]
+    lengths = panel.spans
     gaps = panel.observed < lengths
 
     filled, strengths = panel.values.copy(), np.zeros(count)

@@ -13,7 +13,7 @@ from fastss.models.families.auto.calendar import cycles_of, find_wave, year_of
 from fastss.models.families.intermittent import without_gaps
 from fastss.panel import Floats, Ints, Mask, Panel
 
-_LEAST_FACTOR = 0.3  # dividing by a smaller seasonal factor would blow the noise up
+LEAST_FACTOR = 0.3  # dividing by a smaller seasonal factor would blow the noise up
 
 # Demand is intermittent if
 _LAPSES = 0.25  # a zero follows this share of the demands,
@@ -46,9 +46,9 @@ class View:
         factor, shift = 1 + cycle.past * ratios, cycle.past * ~ratios
         adjusted = (values - shift) / factor
         # Where the season all but vanishes, a value says little of the level: lean on the trend.
-        low = np.flatnonzero(factor < _LEAST_FACTOR)
+        low = np.flatnonzero(factor < LEAST_FACTOR)
         trend = cycle.trend[low]
-        adjusted[low] = trend + (values[low] - trend * factor[low]) / _LEAST_FACTOR
+        adjusted[low] = trend + (values[low] - trend * factor[low]) / LEAST_FACTOR
         multiplies = cycle.multiplies[:, None]
         return View(
             self.panel.with_values(adjusted),
@@ -85,14 +85,12 @@ class History:
     """
 
     def __init__(self, panel: Panel, season_length: int, horizon: int) -> None:
-        self._lengths, starts = panel.lengths, panel.offsets[:-1]
-        peak = np.fmax.reduceat(np.abs(panel.values), starts)
+        self._lengths, peak = panel.lengths, panel.peaks()
         self.unit = np.where(peak > 0, peak, 1.0)
         self.raw = panel.with_values(panel.values / self.each_value(self.unit))
-        self.lowest = np.fmin.reduceat(self.raw.values, starts)
-        observed = np.flatnonzero(~np.isnan(panel.values))
-        self.stale = panel.offsets[1:] - 1 - observed[np.cumsum(panel.observed) - 1]
-        self.span = span = self._lengths - self.stale
+        self.lowest = self.raw.lowest()
+        self.span = span = panel.spans
+        self.stale = self._lengths - span
 
         cycles = cycles_of(season_length)
         self.season_length, longest = (1, 1) if season_length == 1 else (cycles[0], cycles[-1])
@@ -186,5 +184,5 @@ class History:
         clean = remove_spikes(raw, fill_gaps(raw, self.periods), cycles)
         clean = np.maximum(clean, self.each_value(self.lowest))
         clean = np.where(self.each_value(self.intermittent), raw.values, clean)
-        room = self.each_value(_SPIKE_ROOM * np.fmax.reduceat(np.abs(clean), raw.offsets[:-1]))
+        room = self.each_value(_SPIKE_ROOM * raw.with_values(clean).peaks())
         return raw.with_values(clean), raw.with_values(np.clip(raw.values, -room, room))

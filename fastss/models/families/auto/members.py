@@ -8,7 +8,7 @@ import numpy as np
 from fastss.kernels.auto.bank import Track, run_bank
 from fastss.kernels.auto.recall import recall
 from fastss.models.base import Model, Prediction, Request
-from fastss.models.families.auto.history import History
+from fastss.models.families.auto.history import LEAST_FACTOR, History
 from fastss.models.families.damped import Damped
 from fastss.models.families.dotm import Dotm
 from fastss.models.families.intermittent import Intermittent
@@ -94,7 +94,7 @@ class Members:
 
         yield self._track(self._fit(FixedLevel(0.2), panel))
 
-        positive = np.fmin.reduceat(panel.values, panel.offsets[:-1]) > 0
+        positive = panel.lowest() > 0
         rooted = history.each_value(positive)
         roots = panel.with_values(np.where(rooted, np.sqrt(panel.values), panel.values))
 
@@ -125,7 +125,8 @@ class Members:
     def _smoothed(self) -> Iterator[Track]:
         """last, median, reverting and trend. `last` keeps a last spike, which may be a shift."""
         history, panel = self._history, self._history.adjusted.panel
-        spikes = (history.raw.values - history.clean.values) / np.fmax(history.adjusted.factor, 0.3)
+        factor = np.fmax(history.adjusted.factor, LEAST_FACTOR)
+        spikes = (history.raw.values - history.clean.values) / factor
         yield recall(panel.with_values(panel.values + spikes), 1, self._ones, *self._reach)
         yield recall(panel, 15, self._ones, *self._reach)
         yield run_bank(panel, _REVERTING, self._ones, 1, *self._reach)
@@ -140,7 +141,7 @@ class Members:
 
         # The offset keeps values near zero from ruling the logarithms.
         offset = 0.05 * history.total(np.abs(panel.values)) / panel.observed + 1e-100
-        offset -= np.minimum(np.fmin.reduceat(panel.values, panel.offsets[:-1]), 0) * 2
+        offset -= np.minimum(panel.lowest(), 0) * 2
         offsets = history.each_value(offset)
         logs = run_bank(
             panel.with_values(np.log(panel.values + offsets)), _SEASONAL, *seasons, *self._reach
@@ -155,7 +156,7 @@ class Members:
     def _demand(self) -> Track:
         """tsb, of each value's excess over zero, or over the lowest value if that is negative."""
         history, panel = self._history, self._history.adjusted.panel
-        base = np.minimum(np.fmin.reduceat(panel.values, panel.offsets[:-1]), 0)
+        base = np.minimum(panel.lowest(), 0)
         bases = history.each_value(base)
         demand = self._fit(Intermittent("tsb"), panel.with_values(panel.values - bases))
         ahead, near, far = self._track(demand)

@@ -167,8 +167,7 @@ def _sound(opinions: Opinions) -> Mask:
 
 def _floors(panel: Panel, request: Request) -> Floats:
     """A column: 0 for a series that was never negative, unless the user has chosen the floor."""
-    never_negative = np.fmin.reduceat(panel.values, panel.offsets[:-1]) >= 0
-    return np.where(never_negative & request.own_floor, 0.0, -np.inf)[:, None]
+    return np.where((panel.lowest() >= 0) & request.own_floor, 0.0, -np.inf)[:, None]
 
 
 def _too_few(count: int) -> str:

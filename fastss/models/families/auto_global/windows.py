@@ -40,7 +40,7 @@ class History:
         self.horizon, self.lengths = horizon, panel.lengths
         self._period = season_length if 2 * season_length <= _FARTHEST else 1
         self._starts = panel.offsets[:-1]
-        peaks = np.fmax.reduceat(np.abs(panel.values), self._starts)
+        peaks = panel.peaks()
         self._peaks = np.where(peaks > 0, peaks, 1.0)
         self._values = panel.values / np.repeat(self._peaks, self.lengths)
         self._logs = np.log(np.maximum(self._values, np.finfo(float).tiny))

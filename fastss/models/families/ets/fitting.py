@@ -20,10 +20,8 @@ class Scaled:
 
     def __init__(self, panel: Panel, m: int) -> None:
         self.offsets, self.observed, self.m = panel.offsets, panel.observed, m
-        starts = panel.offsets[:-1]
-        first = panel.values[starts]
-        least = np.fmin.reduceat(panel.values, starts)
-        reach = np.maximum(np.fmax.reduceat(panel.values, starts) - first, first - least)
+        first, least = panel.values[panel.offsets[:-1]], panel.lowest()
+        reach = np.maximum(panel.highest() - first, first - least)
         self.unit = np.where(reach > 0, reach, np.where(first != 0, np.abs(first), 1.0))
         self.z = panel.values / np.repeat(self.unit, panel.lengths)
         self.positive = least > 0
