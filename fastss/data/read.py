@@ -69,7 +69,7 @@ def read_frame(source: Any, **options: Any) -> pd.DataFrame:
     keys = chosen(table, "id_col", settings.id_col) + chosen(table, "time_col", settings.time_col)
     keys += named(table, every, [set().union(*ID_NAMES, *TIME_NAMES)])
     numeric = [at for at in every if at not in keys and table.kinds[at] in ("number", "empty")]
-    columns = dict(zip(numeric, read_numbers(table, numeric, settings.decimal), strict=True))
+    columns = dict(zip(numeric, read_numbers(table, numeric, settings), strict=True))
     for at in set(every) - set(numeric):
         codes, cells = table.distinct(at)
         columns[at] = cells.take(codes).array

@@ -25,6 +25,9 @@ USUAL_MISSING = ("", "na", "n/a", "<na>", "nan", "null", "none", "?")
 MISSING = r"#n/[abd]|#nv|n\.[ad]\.?|n/d|k\.a\.|\.+|…|\*+|[-–—]+|:( [a-z]{1,3})?|\[[a-z]\]"
 MISSING += "|closed|geschlossen|fermé|cerrado|chiuso|gesloten|fechado"
 CURRENCY = r"r\$|us\$|[$€£¥₹₽₩₺]|eur|usd|gbp|chf|zł|kč|kr\.?"
+# A spreadsheet's accounting format shows zero so. Elsewhere it stands for no value.
+DASH = f"(({CURRENCY})[ \xa0]*)?[-–—]([ \xa0]*({CURRENCY}))?"
+MISSING += f"|{DASH}"
 # Statistics offices mark a value as provisional, estimated, a break in the series and so on.
 FLAG = "[ \xa0]+([bcdefiprsuz]{1,3}|n)|[pr]|[ \xa0]*([*†]+|\\([a-z]{1,2}\\)|\\[[a-z]{1,2}\\])"
 

@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fastss.data.cells.kinds import CURRENCY, FLAG, FULL_WIDTH, MISSING, USUAL_MISSING
+from fastss.data.cells.kinds import CURRENCY, DASH, FLAG, FULL_WIDTH, MISSING, USUAL_MISSING
 from fastss.data.cells.table import Table, some
-from fastss.data.options import flag
+from fastss.data.options import ReadOptions, flag
 from fastss.errors import InputError
 from fastss.panel import Floats, Mask
 
@@ -19,9 +19,14 @@ Cells: TypeAlias = pa.ChunkedArray
 _SPACE = r"[ \x{a0}\x{202f}\x{2009}'’]"
 _CODES_FOR_MISSING = (-99.9, -99.99, -999, -999.9, -9999, -99999)
 _OTHER_MARK = {".": ",", ",": "."}
+# Letters that look like flags, but change the value. Offices write b, c, d and s in lower case.
+_SUFFIXES = {
+    "(?i:cr|dr|db|cre|crd|deb)|[CDHS]": "credit or debit, and either can be the negative one",
+    "(?i:k|m|mm|mn|md|bn|bi|tn|dz)|[BT]": "a multiple, such as thousands",
+}
 
 
-def read_numbers(table: Table, columns: Sequence[int], decimal: str | None) -> Floats:
+def read_numbers(table: Table, columns: Sequence[int], options: ReadOptions) -> Floats:
     """One row of numbers for each column. Their text is read together, under one decimal mark."""
     parts = [table.columns[column].numbers_and_text() for column in columns]
     written = [at for at, (_, text) in enumerate(parts) if text is not None]
@@ -34,7 +39,10 @@ def read_numbers(table: Table, columns: Sequence[int], decimal: str | None) -> F
 
     cells = pa.chunked_array(_larger(chunks), pa.string())
     shape = len(written), len(table.rows)
-    parsed = parse_numbers(cells, refuse, decimal, table.delimiter, table.notes, shape)
+    zeros = options.missing == "zero"
+    parsed = parse_numbers(
+        cells, refuse, options.decimal, table.delimiter, table.notes, shape, zeros
+    )
     if parsed.size and (lowest := np.fmin.reduce(parsed)) in _CODES_FOR_MISSING:
         table.notes.append(f"{lowest:g} is read as a value: empty its cells if it means missing")
     if all(typed is None for typed, _ in parts):
@@ -54,6 +62,7 @@ def parse_numbers(
     delimiter: str | None = None,
     notes: list[str] | None = None,
     shape: tuple[int, int] = (1, -1),
+    dash_is_zero: bool = False,
 ) -> Floats:
     """The number in each cell, or NaN. `shape` is that of the table that the cells come from."""
     notes = [] if notes is None else notes
@@ -64,8 +73,9 @@ def parse_numbers(
         if decimal is None and (place := _step_to_a_thousand(cells, plain)) is not None:
             raise _doubt(refuse, place, cells[place].as_py())
         return plain
-    bare = _without_missing(cells, notes)
+    bare, zeros = _without_missing(cells, notes, dash_is_zero)
     if _found(bare, r"[^-+\d.,]|-$").any():
+        _check_suffixes(cells, refuse)
         bare = _without_units(_without_flags(bare, notes), refuse, notes, shape)
     fits = {mark: _fit(bare, mark) for mark in decimal or ".,"}
     mark = max(fits, key=lambda mark: fits[mark].sum())
@@ -82,7 +92,8 @@ def parse_numbers(
     if decimal is None and (grouped := _found(bare, rf"^-?\d+[{_OTHER_MARK[mark]}]\d+$")).any():
         notes.append(f"the mark in {bare[int(grouped.argmax())]} is read as separating thousands")
     ungrouped = pc.replace_substring_regex(bare, f"{_SPACE}|[{_OTHER_MARK[mark]}]", "")
-    return pc.replace_substring(ungrouped, mark, ".").cast(pa.float64()).to_numpy()
+    values = pc.replace_substring(ungrouped, mark, ".").cast(pa.float64()).to_numpy()
+    return np.where(zeros, 0.0, values)
 
 
 def _larger(chunks: list[pa.Array]) -> list[pa.Array]:
@@ -115,15 +126,41 @@ def _step_to_a_thousand(cells: Cells, values: Floats) -> int | None:
     return int((steps & small).argmax())
 
 
-def _without_missing(cells: Cells, notes: list[str]) -> Cells:
-    """Trimmed, in lower case, and null where the value is missing."""
+def _without_missing(cells: Cells, notes: list[str], dash_is_zero: bool) -> tuple[Cells, Mask]:
+    """Trimmed, in lower case, and null where no number is written; and which of those mean 0."""
     cells = pc.utf8_trim_whitespace(cells)
     lower = pc.utf8_lower(cells)
     marked = _found(lower, f"^({MISSING})$")
-    if marked.any():
-        marks = pc.unique(cells.filter(marked)).to_pylist()
+    dashes = _found(lower, f"^({DASH})$") if marked.any() else marked
+    zeros = dashes & dash_is_zero
+    if marks := pc.unique(cells.filter(marked & ~zeros)).to_pylist():
         notes.append(f"read as missing: {some([repr(mark[:10]) for mark in marks])}")
-    return pc.if_else(pc.or_(pc.is_in(lower, pa.array(USUAL_MISSING)), marked), None, lower)
+    if zeros.any():
+        notes.append(f"dashes, read as zeros: {zeros.sum()}")
+    elif dashes.any():
+        notes.append(f"if a dash means 0, as in accounts, pass {flag('missing')} as zero")
+    missing = pc.or_(pc.is_in(lower, pa.array(USUAL_MISSING)), marked)
+    return pc.if_else(missing, None, lower), zeros
+
+
+def _check_suffixes(cells: Cells, refuse: Refuse) -> None:
+    """Refuse letters after a value that may give its sign or size, before flags are dropped."""
+    if not _found(cells, r"[a-zA-Z][.)\]]?[\s\pZ]*$").any():
+        return
+    doubts = {
+        rf"\pN[%)]?\pZ*[(\[]?({letters})[.)\]]?[\s\pZ]*$": meaning
+        for letters, meaning in _SUFFIXES.items()
+    }
+    if _found(cells, "[£$€]").any():
+        doubts[r"^[^£$€]*\d\pZ*[pc][\s\pZ]*$"] = "pence or cents"
+    for pattern, meaning in doubts.items():
+        if (found := _found(cells, pattern)).any():
+            place = int(found.argmax())
+            raise refuse(
+                place,
+                f"the letters in {cells[place].as_py()[:40]!r} may mean {meaning}: "
+                "write plain numbers in one unit, with a minus before the negative ones",
+            )
 
 
 def _without_flags(cells: Cells, notes: list[str]) -> Cells:

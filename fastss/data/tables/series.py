@@ -26,11 +26,11 @@ def read_values(table: Table, roles: Roles, options: ReadOptions) -> Floats:
     The table loses its rows that are no observations.
     """
     if not roles.times:
-        return read_numbers(table, roles.values, options.decimal)
+        return read_numbers(table, roles.values, options)
     skip_timeless_rows(table, roles.times)
     bare_total = _pop_unlabelled_row(table, roles)
     keep_one_frequency(table, roles.times, options)
-    values = read_numbers(table, roles.values, options.decimal)
+    values = read_numbers(table, roles.values, options)
     if bare_total is not None:
         row, cells = bare_total
         if not any(map(_may_be_total, cells, values)):

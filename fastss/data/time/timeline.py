@@ -27,7 +27,7 @@ def undated(name: str, panel: Panel, options: ReadOptions, notes: Sequence[str] 
     grid = Grid(Counter(), 1, ones, ones, pd.Index([]))
     given = None if options.frequency == "none" else _given(options)
     if options.missing == "zero":
-        notes = [*notes, f"no period is absent without times: {flag('missing')} has no effect"]
+        notes = [*notes, f"no period is absent without times: {flag('missing')} adds none"]
     return Dataset(name, panel, grid, given.season_length if given else None, notes=tuple(notes))
 
 

@@ -47,7 +47,7 @@ def read(table: Table, given: Roles, options: ReadOptions) -> Dataset | None:
     ids = given.ids or (naming_columns(table, labels, beside=fold.down) if repeats else [])
     tell(table, "folded", Roles(ids, [fold.down], fold.across))
 
-    values = read_numbers(table, fold.across, options.decimal).T
+    values = read_numbers(table, fold.across, options).T
     rows, columns = np.nonzero(~np.isnan(values))
     if not rows.size:
         raise table.error("no cell holds a number: check that it is the right file")

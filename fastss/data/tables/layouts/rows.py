@@ -45,7 +45,7 @@ def read(table: Table, given: Roles, options: ReadOptions) -> Dataset | None:
     roles = Roles(given.ids or naming_columns(table, labels), [], periods)
     tell(table, "rows", roles)
 
-    values = read_numbers(table, periods, options.decimal).T
+    values = read_numbers(table, periods, options).T
     ids, values = _named_rows(table, roles, values, options)
     headers = [table.names[at] for at in periods]
     if (counts_up(headers) and not are_years(headers)) or not all(map(_is_time, headers)):
