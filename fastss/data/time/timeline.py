@@ -14,6 +14,7 @@ from fastss.data.time.calendars import BusinessDays, Clock, Counter, Days, EvenC
 from fastss.data.time.frequency import Frequency
 from fastss.data.time.grid import Grid, on_local_clock
 from fastss.data.time.observations import Observations, without_closed_times
+from fastss.data.time.remarks import about_ends, about_gaps, about_weekdays
 from fastss.data.time.spacing import Spacing, find_spacing, find_sparse_spacing
 from fastss.errors import InputError
 from fastss.panel import Floats, Ints, Panel
@@ -63,7 +64,7 @@ def dated(seen: Observations, options: ReadOptions, notes: list[str]) -> Dataset
         if given is None and not zeros:
             _check_gaps(seen, moves, spacing.frequency)
         values, lengths = _with_gaps(seen, moves, spacing, zeros)
-        notes += _about_gaps(seen.values, values.size - seen.values.size, zeros)
+        notes += about_gaps(seen.values, values.size - seen.values.size, zeros)
 
     found, step = spacing.frequency, spacing.frequency.step
     if found.unit == "count" and seen.stamps[0] >= YEARS.start and seen.stamps[-1] < YEARS.stop:
@@ -76,7 +77,8 @@ def dated(seen: Observations, options: ReadOptions, notes: list[str]) -> Dataset
     starts, phases = spacing.ticks[firsts], spacing.phases[firsts]
     grid = Grid(spacing.calendar, step, starts, phases, seen.stamps[:0])
     panel = Panel.from_lengths(values, lengths, seen.ids)
-    notes += _about_ends(panel, grid)
+    notes += about_weekdays(panel, grid, not zeros and values.size > seen.values.size)
+    notes += about_ends(panel, grid)
     dataset = Dataset(seen.name, panel, grid, found.season_length, notes=tuple(notes))
     return on_local_clock(dataset, grid)
 
@@ -89,28 +91,6 @@ def _about(frequency: Frequency) -> str:
     if frequency.season_length is None:
         return f"the times go {frequency}"
     return f"the data are {frequency}, which gives season length {frequency.season_length}"
-
-
-def _about_gaps(values: Floats, absent: int, zeros: bool) -> list[str]:
-    if zeros:
-        kept = ["a cell without a value stays missing"] if np.isnan(values).any() else []
-        return [f"absent periods, read as zeros: {absent}", *kept]
-    notes = [f"absent periods, read as missing values: {absent}"]
-    if 4 * absent > values.size and not (values <= 0).any():
-        notes.append(f"no value is 0: if the absent periods are, pass {flag('missing')} as zero")
-    return notes
-
-
-def _about_ends(panel: Panel, grid: Grid) -> list[str]:
-    """Where forecasts start is no surprise only if all series have a value at the last time."""
-    ends, notes = panel.spans, []
-    lasts = (grid.starts + (ends - 1) * grid.step)[ends > 0]
-    if lasts.size and np.ptp(lasts) >= grid.step:
-        early = np.count_nonzero(lasts <= lasts.max() - grid.step)
-        notes.append(f"series whose values end before those of the others: {early}")
-    if empty := int((panel.lengths - ends).min()):
-        notes.append(f"last times without any value, after which forecasts start: {empty}")
-    return notes
 
 
 def _spacing(seen: Observations, given: Frequency | None, sparse: bool) -> Spacing:

@@ -163,7 +163,7 @@ def test_notes_point_out_sparse_sales_and_early_ends(tmp_path):
     notes = read(pd.Series(1, DAYS[[0, 1, 2, 6, 7, 12]])).notes
     assert any("--missing" in note for note in notes)
     notes = read_text(tmp_path, "t,a,b\n1,5,7\n2,6,\n3,,\n").notes
-    assert "series whose values end before those of the others: 1" in notes
+    assert "series that end early, forecast after the table's last time: 'b'" in notes
     assert "last times without any value, after which forecasts start: 1" in notes
 
 
