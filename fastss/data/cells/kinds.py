@@ -14,7 +14,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fastss.data.cells.periods import period_of
+from fastss.data.cells.periods import period_of, week_of
 from fastss.data.cells.words import MONTHS, TOTAL_PATTERN, key
 from fastss.panel import Mask
 
@@ -119,5 +119,7 @@ def counts_up(labels: Iterable[Any], prefix: str = "") -> bool:
 def _is_date_in_words(text: str) -> bool:
     if len(text) > 40 or not re.search(r"\d\d", text) or re.search(r"[\t;|]|^\w+,\d", text):
         return False
+    if (week := week_of(text)) and week.word:
+        return True
     words = re.findall(r"[^\W\d]{3,}", _WEEKDAY.sub("", text).replace("utc", "").replace("gmt", ""))
     return (len(words) == 1 and key(words[0]) in MONTHS) or period_of(text) is not None

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from fastss.data.cells.words import HALF_WORDS, MONTHS, QUARTER_WORDS, key
+from fastss.data.cells.words import HALF_WORDS, MONTHS, QUARTER_WORDS, WEEK_WORDS, key
 
 YEARS = range(1500, 2200)  # other whole numbers are not taken for years
 
@@ -26,6 +26,22 @@ _NUMBERED_PARTS = (
     (4, re.compile(rf"(?:{_QUARTER}){_ORDINAL}|第?{_ORDINAL}(?:{_QUARTER})|(iv|i{{1,3}})")),
     (2, re.compile(rf"(?:{_HALF}){_ORDINAL}|{_ORDINAL}(?:{_HALF})")),
 )
+_WEEK_FORMS = [
+    re.compile(form.format(w=r"(?P<word>[^\W\d_]*)", y=r"(?P<year>\d{4})", n=r"(?P<number>\d\d?)"))
+    for form in (
+        r"{y}[-/_ ]*{w}[-. ]*{n}(?<!\d\.\d)",  # 2024.1 may be 2024.10 without its zero
+        r"{w}[-. ]*{n}[-/_., ]+{y}",
+        r"{n}\.? ?{w}[-/., ]+{y}",
+        r"{w} ?{y}[-/ ]{n}",
+        r"{w}(?<=\w)[. ]*{n}/(?P<year>\d\d)",
+    )
+]
+
+
+class Week(NamedTuple):
+    year: int
+    number: int
+    word: str  # such as kw; empty in a label of two bare numbers
 
 
 class Part(NamedTuple):
@@ -92,6 +108,18 @@ def period_of(label: str) -> tuple[int, Part] | None:
     return (int(year[1]), part) if part else None
 
 
+def week_of(label: str) -> Week | None:
+    """The week that a label such as 'KW 01/2024', '2024-W01' or '01.2024' may name."""
+    label = unmarked(label)
+    for form in _WEEK_FORMS:
+        if found := form.fullmatch(label):
+            word, digits = key(found["word"]), found["year"]
+            year = int(digits) if len(digits) == 4 else full_year(digits)
+            if (not word or word in WEEK_WORDS) and year in YEARS and int(found["number"]) <= 53:
+                return Week(year, int(found["number"]), word)
+    return None
+
+
 def are_years(labels: Sequence[str]) -> bool:
     """Whether the labels are consecutive years, rising or falling."""
     return set(_year_steps(labels)) in ({1}, {-1})
@@ -120,6 +148,13 @@ def are_even_years(labels: Sequence[str]) -> bool:
 def are_numbered_times(labels: Sequence[str]) -> bool:
     """Whether a row of numbers is likelier a header of times than values."""
     return are_spaced_years(labels) or are_even_years(labels) or are_dates_in_digits(labels)
+
+
+def are_weeks(labels: Sequence[str]) -> bool:
+    """Whether the labels go on as 51.2024, 52.2024, 01.2025 do, unlike values in kW."""
+    weeks = sorted({week[:2] for week in map(week_of, labels) if week})
+    steps = [b in ((a[0], a[1] + 1), (a[0] + 1, 1)) for a, b in pairwise(weeks)]
+    return 2 * sum(steps) > len(set(labels))
 
 
 def are_dates_in_digits(labels: Sequence[str]) -> bool:

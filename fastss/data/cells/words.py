@@ -23,13 +23,22 @@ PART_NAMES = {
         "month mon mo monat mois mes mese maand månad måned miesiąc měsíc kuukausi hónap ay "
         "месяц 月 月份 월"
     ),
-    "week": _keys("week wk woche kw semaine semana settimana vecka uge uke tydzień неделя 周 週"),
+    "week": _keys(
+        "week wk cw woche kw kalenderwoche semaine semana settimana vecka uge uke tydzień "
+        "неделя 周 週"
+    ),
     "day": _keys("day tag jour día giorno dag dzień den päivä nap gün день 日 일"),
     "hour": _keys("hour hr stunde heure hora ora uur timme godzina hodina tunti saat час 时 時"),
     "minute": _keys("minute min minuto minuut minut minuta минута 分"),
     "second": _keys("second sec sekunde seconde segundo secondo 秒"),
 }
 PART_OF = {name: part for part, names in PART_NAMES.items() for name in names}
+
+
+def names_weeks(header: str) -> bool:
+    name = key(header)
+    return "week" in name or "woche" in name or name in PART_NAMES["week"]
+
 
 # Column names, as `key` spells them. Within a role, an earlier group wins.
 ID_NAMES = (

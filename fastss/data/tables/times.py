@@ -10,24 +10,27 @@ from fastss.data.cells.kinds import counts_up, kind_of, looks_like_total, text_o
 from fastss.data.cells.periods import (
     are_dates_in_digits,
     are_even_years,
+    are_weeks,
     are_years,
     part_of,
     period_of,
     year_of,
 )
 from fastss.data.cells.table import Table, blank_cells
-from fastss.data.cells.words import ID_NAMES, PART_OF, TIME_NAMES, VALUE_NAMES
+from fastss.data.cells.words import ID_NAMES, MONTHS, PART_OF, TIME_NAMES, VALUE_NAMES, key
 from fastss.data.options import ReadOptions, flag
 from fastss.data.tables.roles import named
 from fastss.data.tables.split_times import PARTS, joined_times
 from fastss.data.time.dates import parse_stamps
 from fastss.data.time.frequency import Frequency
+from fastss.data.time.weeks import weeks_expected
 from fastss.data.time.zones import in_zone
 from fastss.errors import InputError
 from fastss.panel import Ints, Mask
 
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?", re.IGNORECASE)
 _MONTH = re.compile(r"\d{4}[-/ ](0?[1-9]|1[0-2])")
+_NAME_AND_SHORT_YEAR = re.compile(r"([^\W\d]+)\W*\d\d")  # as in Jan-23
 _SORTS = {12: "years", 6: "half years", 3: "quarters", 1: "months"}  # by their months
 
 
@@ -45,7 +48,9 @@ def time_columns(table: Table, free: list[int], options: ReadOptions) -> list[in
         raise table.error(f"the times may be in {table.labels(found)}: pass {flag('time_col')}")
     if found:
         return found + _time_of_day(table, free, found[0])
-    return _unnamed_years(table, free, options)
+    weeks = [at for at in free[:20] if weeks_expected(table.names[at], options)]
+    weeks = [at for at in weeks if are_weeks(table.top(at))]
+    return weeks[:1] or _unnamed_years(table, free, options)
 
 
 def read_times(
@@ -120,7 +125,8 @@ def _is_date_of_export(table: Table, column: int) -> bool:
 def _months_in(label: str) -> int | None:
     if year_of(label):
         return 12
-    if _MONTH.fullmatch(label):
+    short = _NAME_AND_SHORT_YEAR.fullmatch(label)
+    if _MONTH.fullmatch(label) or (short and key(short[1]) in MONTHS):
         return 1
     period = period_of(label)
     return 12 // period[1].per_year if period else None
@@ -175,7 +181,7 @@ def _part_column(table: Table, free: list[int], part: str) -> list[int]:
         if re.fullmatch(r"\d\d?", cell):
             return int(cell) <= PARTS[part][0]
         in_words = part in ("month", "quarter") and part_of(cell) is not None
-        return in_words or (part == "week" and bool(re.fullmatch(r"(?i)k?w ?\d\d?", cell)))
+        return in_words or (part == "week" and bool(re.fullmatch(r"(?i)[ck]?w ?\d\d?", cell)))
 
     found = [at for at in free if PART_OF.get(table.keys[at]) == part]
     return [at for at in found if _mostly(table, at, fits)][:1]

@@ -11,13 +11,14 @@ import pyarrow.compute as pc
 
 from fastss.data.cells.kinds import FULL_WIDTH, text_of
 from fastss.data.cells.numbers import Refuse
-from fastss.data.cells.periods import full_year, part_of
+from fastss.data.cells.periods import full_year, part_of, year_of
 from fastss.data.cells.words import key
 from fastss.data.options import DATE_ORDERS, ReadOptions, flag
-from fastss.data.time.calendars import DAY, as_stamps
+from fastss.data.time.calendars import DAY, as_stamps, first_day, month_of
 from fastss.data.time.numbered import from_decimal_years, from_whole, from_years
 from fastss.data.time.spacing import is_regular
 from fastss.data.time.spellings import day_number, time_of_day
+from fastss.data.time.weeks import from_weeks, weeks_expected
 from fastss.data.time.zones import with_offsets
 from fastss.panel import Ints
 
@@ -40,14 +41,18 @@ def parse_stamps(
         return cells
     if cells.dtype.kind == "M":
         return pd.DatetimeIndex(cells)
+    weekly = weeks_expected(header, options)
     if cells.dtype.kind == "i":
-        return from_whole(cells.to_numpy(np.int64), key(header), notes)
+        return from_whole(cells.to_numpy(np.int64), key(header), weekly, notes)
     texts = [_plain(text_of(cell)) for cell in cells.tolist()]
     if "" in texts:
         raise refuse(texts.index(""), _EMPTY)
     whole = list(map(_WHOLE.fullmatch, texts))
     if all(whole):
-        return from_whole(np.array([int(found[1]) for found in whole if found]), key(header), notes)
+        numbers = np.array([int(found[1]) for found in whole if found])
+        return from_whole(numbers, key(header), weekly, notes)
+    if (stamps := from_weeks(texts, weekly, refuse, notes)) is not None:
+        return stamps
     for reading in (from_years, from_decimal_years):
         if (stamps := reading(texts, notes)) is not None:
             return stamps
@@ -95,12 +100,17 @@ def _from_text(texts: list[str], refuse: Refuse, order: str | None, notes: list[
         _, at = min(failures)
         if part_of(texts[at]):
             raise refuse(at, f"{texts[at]!r} has no year: add it, or add a column of years")
+        if year_of(texts[at]):
+            remedy = "delete it if it is a total, or write it like them"
+            raise refuse(at, f"{texts[at]!r} is a whole year, unlike other times: {remedy}")
         raise refuse(
             at,
             f"{texts[at][:40]!r} is not a date{f' in the order {order}' if order else ''}: "
             f"write it like 2020-01-31, 2020-01 or 2020Q1, or pass another {flag('time_col')}",
         )
     wall = _one_reading(readings, texts, refuse, notes)
+    if not year_first:
+        _check_half_converted(texts, wall // DAY, refuse)
     if order is None and len(days) > 1 and _may_lack_years(days):
         raise refuse(
             0, f"{texts[0]!r} may end in a day or a year: for years pass {flag('date_order')}"
@@ -130,6 +140,35 @@ def _one_reading(
         )
     notes.append(f"dates are in the order {regular[0]}, the only one that spaces them evenly")
     return readings[regular[0]]
+
+
+def _check_half_converted(texts: list[str], days: Ints, refuse: Refuse) -> None:
+    """A spreadsheet that expects the other order makes 02/01 a wrong date, and leaves 13/01 text.
+
+    Its true dates arrive here with the year first.
+    """
+    converted = np.array([text[:4].isdecimal() for text in texts])
+    if not converted.any():
+        return
+    months = month_of(days)
+    day, month = days - first_day(months), months % 12  # both from 0
+    swapped = np.where(converted, first_day(months - month + day) + month, days)
+    if (converted != (day < 12)).any() or (swapped == days).all():
+        return
+    if _are_in_order(days) and not _are_in_order(swapped):
+        return
+    at = int((swapped != days).argmax())
+    raise refuse(
+        at,
+        f"days 1 to 12 are true dates, such as {texts[at][:10]}, and later days are text, such as "
+        f"{texts[int(converted.argmin())]!r}, so a spreadsheet has probably swapped day and month "
+        "in the first: read the original file, or import it again with the right order of dates",
+    )
+
+
+def _are_in_order(days: Ints) -> bool:
+    steps = np.diff(days)
+    return bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def _may_lack_years(days: Sequence[str]) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fastss.data.cells.periods import DECIMAL_YEAR, YEARS, fiscal_year_of, year_of
-from fastss.data.cells.words import DATE_NAMES, PART_NAMES
+from fastss.data.cells.words import DATE_NAMES, names_weeks
 from fastss.data.time.calendars import DAY, SECOND, as_stamps, first_day
 from fastss.panel import Floats, Ints
 
@@ -15,9 +15,9 @@ _MONTHLY_GAPS = {*range(28, 32), *range(89, 93), 365, 366}  # days in a month, q
 _SPREADSHEET_DAY_OF_1970 = 25_569
 
 
-def from_whole(numbers: Ints, header: str, notes: list[str]) -> pd.Index:
+def from_whole(numbers: Ints, header: str, weeks_expected: bool, notes: list[str]) -> pd.Index:
     """Whole numbers count periods, unless they are dates in disguise."""
-    for reading, wall in _disguised(numbers, header):
+    for reading, wall in _disguised(numbers, header, weeks_expected):
         dates = as_stamps(wall)
         notes.append(f"the time {numbers[0]} is read as {reading}: {dates[0].date()}")
         return dates
@@ -61,9 +61,9 @@ def _months_in(fractions: Floats) -> Iterator[tuple[str, Floats]]:
     yield "the middle of a quarter", 12 * fractions - 1.5
 
 
-def _disguised(numbers: Ints, header: str) -> Iterator[tuple[str, Ints]]:
+def _disguised(numbers: Ints, header: str, weeks_expected: bool) -> Iterator[tuple[str, Ints]]:
     low, high = numbers.min(), numbers.max()
-    weekly = any(word in header for word in ("week", "woche")) or header in PART_NAMES["week"]
+    weekly = names_weeks(header) or (weeks_expected and low // 100 == high // 100)
     if low > 1800_00 and high < 2200_00:
         pairs = [divmod(number, 100) for number in numbers.tolist()]
         if not weekly:

@@ -1,5 +1,6 @@
 """The rows layout: a row for each series, with time running across the header."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 from itertools import compress
@@ -14,7 +15,7 @@ from fastss.data.cells.periods import are_spaced_years, are_years, part_of, year
 from fastss.data.cells.table import Table, check_unique
 from fastss.data.cells.words import ID_NAMES, TIME_NAMES
 from fastss.data.dataset import Dataset
-from fastss.data.options import ReadOptions
+from fastss.data.options import ReadOptions, flag
 from fastss.data.tables.ids import naming_columns, read_ids
 from fastss.data.tables.roles import Roles, named, tell
 from fastss.data.tables.series import aligned, padded
@@ -24,6 +25,8 @@ from fastss.data.time.dates import parse_stamps
 from fastss.data.time.zones import in_zone
 from fastss.errors import InputError
 from fastss.panel import Floats
+
+_STEP_WITHIN = re.compile(r"(?i)\d|^(spring|summer|autumn|fall|winter|[ap]m)$")  # as in 2020 P1
 
 
 def read(table: Table, given: Roles, options: ReadOptions) -> Dataset | None:
@@ -49,6 +52,8 @@ def read(table: Table, given: Roles, options: ReadOptions) -> Dataset | None:
     ids, values = _named_rows(table, roles, values, options)
     headers = [table.names[at] for at in periods]
     if (counts_up(headers) and not are_years(headers)) or not all(map(_is_time, headers)):
+        if options.frequency != "none":
+            _check_one_measure(table, headers)
         if options.frequency is None and (frequency := _frequency_of_parts(headers)):
             table.notes.append(f"the columns are {frequency}, and name no year")
             options = replace(options, frequency=frequency)
@@ -89,6 +94,30 @@ def _is_label(table: Table, column: int) -> bool:
 
 def _is_time(header: str) -> bool:
     return kind_of(header) in ("date", "number") or year_of(header) is not None
+
+
+def _check_one_measure(table: Table, headers: list[str]) -> None:
+    """Actual and Budget under each month are not one step after the other."""
+    first_under: dict[str, str] = {}
+    for header in headers[:2000]:
+        time = _time_beside_measure(header)
+        if time and (first := first_under.setdefault(time, header)) != header:
+            raise table.error(
+                f"the columns {first!r} and {header!r} hold two values for one time: give each "
+                f"its own row, or pass {flag('frequency')} as none if one follows the other"
+            )
+
+
+def _time_beside_measure(header: str) -> str | None:
+    """The time in a name such as 'Jan 2023 Actual' or 'Budget 2023'."""
+    words = re.split("[ _]+", header)[:10]
+    for cut in range(1, len(words)):
+        sides = " ".join(words[:cut]), " ".join(words[cut:])
+        for time, measure in (sides, sides[::-1]):
+            is_time = kind_of(time) == "date" or year_of(time) or part_of(time)
+            if is_time and not (_STEP_WITHIN.search(measure) or part_of(measure)):
+                return time
+    return None
 
 
 def _period_columns(table: Table, free: list[int]) -> list[int]:
