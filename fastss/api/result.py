@@ -91,7 +91,7 @@ class Result:
         Returns:
             The columns dataset, unique_id, model, horizon, y and forecast. Rolling origins add
             cutoff. One level adds lo and hi, several add lo-80, hi-80 and so on, and quantiles add
-            q0.1 and so on.
+            q0.1 and so on. `attrs["level"]` is the level of lo and hi. `score` reads this table.
         """
         return tables.forecasts(self._run)
 

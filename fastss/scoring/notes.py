@@ -6,6 +6,7 @@ import numpy as np
 
 from fastss.results import Contest, Forecasts, Run, Truth
 from fastss.scoring.metrics import SMAPE, Metric, shown_metrics
+from fastss.scoring.metrics.metric import Stepwise
 from fastss.scoring.metrics.truth import asked_steps, origins
 from fastss.scoring.scores import left_out, scores_of
 
@@ -26,7 +27,19 @@ def remarks(run: Run, chosen: Sequence[Metric] = ()) -> list[str]:
         for label, entry in contest.entries.items():
             notes = (*entry.notes, *_crossings(contest.truth, entry))
             found += [f"{contest.truth.name}: {label}: {note}" for note in notes]
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys([*found, *_without_quantiles(run, shown_metrics(run, chosen))]))
+
+
+def _without_quantiles(run: Run, metrics: Sequence[Metric]) -> Iterator[str]:
+    """Why a model has a dash where others have a score."""
+    lacking: dict[str, dict[str, None]] = {}
+    for metric in (m for m in metrics if isinstance(m, Stepwise) and m.probabilities):
+        for contest in run.contests:
+            for label, losses in zip(run.labels, scores_of(contest, metric).losses, strict=True):
+                if np.isnan(losses).any():
+                    lacking.setdefault(label, {})[metric.heading] = None
+    for label, headings in lacking.items():
+        yield f"{label} has no {', '.join(headings)}: it did not give the bounds or quantiles"
 
 
 def _of_all(count: int, truth: Truth) -> str:

@@ -139,7 +139,10 @@ def forecasts(run: Run) -> pd.DataFrame:
             given = entry.quantiles.get(probability)
             columns[name] = np.full(rows.size, np.nan) if given is None else given[asked]
         frames.append(_about(truth, rows, label, columns))
-    return _stacked(frames)
+    table = _stacked(frames)
+    if len(run.levels) == 1:  # which the headings lo and hi do not tell
+        table.attrs["level"] = run.levels[0]
+    return table
 
 
 def failures(run: Run) -> pd.DataFrame:

@@ -183,3 +183,103 @@ def test_the_command_prints_what_run_prints(flags, cli, tmp_path):
     flags = f"{flags} --horizon 6 --baseline snaive --format markdown".split()
     expected = cli("run", SALES, "-m", "naive", "-m", "snaive", *flags)[1]
     assert cli("score", SALES, tmp_path / "f.csv", *flags)[:2] == (0, expected)
+
+
+def with_quantiles(headings):
+    """The deciles 0.1, 0.5 and 0.9 lie at 3, 4 and 8."""
+    table = pd.read_csv(io.StringIO(LONG))
+    table[headings] = [3.0, 4.0, 8.0]
+    return table
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        ["mine-q-10", "mine-q-50", "mine-q-90"],
+        ["mine-q10", "mine-q50", "mine-q90"],
+        ["Mine_P10", "Mine_P50", "Mine_P90"],
+        ["mine_ql0.1", "mine_ql0.5", "mine_ql0.9"],
+        ["quantile_0.1", "quantile_0.5", "quantile_0.9"],
+        ["q10", "q50", "q90"],
+        ["10%", "50%", "90%"],
+        ["0.1", "0.5", "0.9"],
+        [0.1, 0.5, 0.9],
+    ],
+    ids=lambda headings: repr(headings[0]),
+)
+def test_other_programs_quantiles_are_no_rivals(headings, scored):
+    table = with_quantiles(headings)
+    for result in score(DATA, table, horizon=2), scored(table.to_csv(index=False)):
+        found = result.forecasts()
+        assert set(found["model"]) == {"mine"}
+        assert found[["q0.1", "q0.5", "q0.9"]].drop_duplicates().to_numpy().tolist() == [[3, 4, 8]]
+
+
+def test_quantiles_in_percent_need_no_column_of_forecasts():
+    table = with_quantiles(["x-q-5", "x-q-50", "x-q-97.5"]).drop(columns="mine")
+    row = score(DATA, table, horizon=2).forecasts().iloc[0]
+    assert row[["model", "forecast", "q0.05", "q0.975"]].tolist() == ["x", 4, 3, 8]
+
+
+@pytest.mark.parametrize("headings", [["mine-q1", "mine-q2", "mine-q3"], ["q025", "q500", "q975"]])
+def test_a_quantile_of_no_clear_probability_is_refused(headings):
+    with pytest.raises(ValueError, match=rf"'{headings[0]}' looks like a quantile.*MODEL-q0\.1"):
+        score(DATA, with_quantiles(headings), horizon=2)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [["ma-q1", "mine-p2", "mine-p12"], ["mine-0.1", "ar-p100", "rate-lo"], ["halo", "p1", "5"]],
+)
+def test_a_model_may_have_a_number_in_its_name(labels):
+    found = score(DATA, with_quantiles(labels), horizon=2).summary()
+    assert found["model"].tolist() == ["mine", *labels]
+
+
+@pytest.mark.parametrize("names", ["lo,hi", "Lower,Upper", "m_lower,m_upper", "m-lo,m-hi"])
+def test_bounds_without_a_level_are_scored_only_if_it_is_given(names, scored, caplog):
+    text = BOUNDS.replace("m-lo-80,m-hi-80", names)
+    assert scored(text).summary()["model"].tolist() == ["m"]
+    assert "pass their one level (--level)" in caplog.text
+    assert_same_scores(scored(text, level=80), scored(BOUNDS))
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [{}, {"level": 90}, {"level": [80, 95], "quantiles": "deciles"}, {"level": 80, "windows": 2}],
+    ids=str,
+)
+@pytest.mark.parametrize("models", [{"118": "naive"}, ["theta-kf", "m4-ses", "naive"]], ids=str)
+def test_a_runs_own_forecasts_score_as_the_run(models, asked, tmp_path):
+    run = fastss.compete("m3-other", models, n_jobs=1, out=tmp_path / "run", **asked)
+    assert_same_scores(score("m3-other", run.forecasts()), run)
+    run.forecasts().to_csv(tmp_path / "f.csv", index=False)
+    for table in tmp_path / "f.csv", pd.read_parquet(tmp_path / "run" / "forecasts"):
+        assert_same_scores(score("m3-other", table, level=asked.get("level")), run)
+
+
+def test_a_runs_bounds_are_not_scored_at_another_level():
+    table = fastss.compete(DATA, "naive", horizon=2, level=95).forecasts()
+    with pytest.raises(ValueError, match="MODEL-lo-80"):
+        score(DATA, table, horizon=2, level=80)
+    with pytest.raises(ValueError, match="only one of 'forecast', 'error' can hold"):
+        score(DATA, table[["unique_id", "horizon", "model", "forecast"]].assign(error=1), horizon=2)
+
+
+def test_swapped_arguments_are_named(cli):
+    assert "the arguments are swapped" in cli("score", "sub.csv", "m4-hourly")[2]
+
+
+def test_point_forecasts_join_a_stored_run_with_quantiles(scored, tmp_path):
+    asked = {"horizon": 2, "level": 80, "quantiles": "deciles", "out": tmp_path / "run"}
+    before = fastss.compete(DATA, "naive", **asked).summary()
+    scored(LONG, out=tmp_path / "run")
+    joined = fastss.open_run(tmp_path / "run")
+    np.testing.assert_array_equal(joined.summary()["wql"], [np.nan, before["wql"].item()])
+    assert joined.notes[-1].startswith("mine has no MSIS, coverage, WQL, SQL: it did not give")
+
+
+def test_bounds_that_a_stored_run_has_no_place_for_are_named(scored, tmp_path, caplog):
+    fastss.compete(DATA, "naive", horizon=2, out=tmp_path / "run")
+    assert "msis" not in scored(BOUNDS, out=tmp_path / "run").summary()
+    assert "has no such quantiles or bounds: q0.1, q0.9" in caplog.text

@@ -52,7 +52,7 @@ def entries_of(
             for label, columns in sheet.models.items():
                 given = {key: column[series >= 0] for key, column in columns.items()}
                 entry[label] = _filled(label, given, cells, task, submission)
-    return entries, remarks
+    return entries, list(dict.fromkeys(remarks))
 
 
 def _series(sheet: Sheet, task: Task) -> Ints:

@@ -1,6 +1,7 @@
 """A table of forecasts that were made elsewhere, in either of its layouts.
 
 long:  unique_id, horizon or ds, MODEL, ... and perhaps cutoff, MODEL-lo-95, MODEL-q0.1
+       or, as a run gives it, with the columns model and forecast in place of MODEL
 rows:  id, F1, F2, ... (or h1, h2, ...), with a column `method` if there are several models
 """
 
@@ -17,6 +18,7 @@ import pandas as pd
 from fastss.data.cells.kinds import text_of
 from fastss.data.cells.words import ID_NAMES, TIME_NAMES, key
 from fastss.data.read import parse_times, read_frame
+from fastss.data.submission.headings import NO_MODEL, respelled
 from fastss.errors import InputError
 from fastss.panel import Floats
 from fastss.quantiles import (
@@ -33,8 +35,7 @@ Columns = dict[float | None, Floats]  # by probability; None has the forecasts t
 _STEP_NAMES = ({"horizon", "h", "step"},)
 _METHOD_NAMES = ({"method", "model"},)
 _STEP = re.compile(r"[fh]?(\d+)", re.IGNORECASE)
-_LOOSE_BOUND = re.compile(r"(.+)[-_ .]((?:lo|hi)[-_ .]|q(?=0?\.))([\d.]*\d)", re.IGNORECASE)
-_NO_MODEL = {"y", "cutoff", "dataset", "index", "column 1"}  # the last two are row numbers
+_OF_A_RUN = {"dataset", "forecast"}
 _log = logging.getLogger("fastss")
 
 
@@ -63,11 +64,10 @@ def read_submission(source: Any, level: Any, quantiles: Any, **time_options: Any
     name = Path(source).name if isinstance(source, str | os.PathLike) else "forecasts"
     levels, probabilities = checked_levels(level), checked_quantiles(quantiles)
     frame = read_frame(source)
-    frame.columns = _respelled(list(frame.columns))
+    # The bounds of a run's lone level are lo and hi, and its frame of forecasts knows which it is.
+    lone = getattr(source, "attrs", {}).get("level", levels[0] if len(levels) == 1 else None)
     try:
-        if frame.columns.has_duplicates:
-            twice = frame.columns[frame.columns.duplicated()][0]
-            raise InputError(f"two columns are named {twice!r}: rename or delete one")
+        frame = _with_our_headings(frame, lone)
         if (ids := _pop(frame, ID_NAMES)) is None:
             raise InputError("no column names the series: call it unique_id or id")
         spread = {heading: found for heading in frame if (found := quantile_column(heading))}
@@ -78,7 +78,9 @@ def read_submission(source: Any, level: Any, quantiles: Any, **time_options: Any
             dated = steps is None
             when = parse_times(times, **time_options) if dated else pd.Index(_numbers(steps))
             actual = _numbers(frame["y"]) if "y" in frame and frame["y"].dtype.kind == "f" else None
-            sheets = [Sheet(_texts(ids), when, dated, _models(frame, spread), cutoffs, actual)]
+            methods = _methods(frame)
+            sheet = Sheet(_texts(ids), when, dated, _models(frame, spread), cutoffs, actual)
+            sheets = [sheet] if methods is None else _by_method(sheet, methods)
         else:
             sheets = _rows(frame, _texts(ids), re.sub(r"(\.[a-z]\w*)+$", "", name) or name)
     except InputError as error:
@@ -86,18 +88,44 @@ def read_submission(source: Any, level: Any, quantiles: Any, **time_options: Any
     return Submission(name, sheets, levels, probabilities)
 
 
-def _respelled(names: list[str]) -> list[str]:
-    """Y is the column y, and Theta Lo 95 a bound of the model theta."""
-    known = {key(name): name for name in names} | {key(name): name for name in _NO_MODEL}
+def _with_our_headings(frame: pd.DataFrame, level: float | None) -> pd.DataFrame:
+    ours = {key(name): name for name in NO_MODEL}  # Y is the column y
+    names = respelled([ours.get(key(name), name) for name in frame], level)
+    frame = frame.set_axis(names, axis=1).loc[:, [name is not None for name in names]]
+    if frame.columns.has_duplicates:
+        twice = frame.columns[frame.columns.duplicated()][0]
+        raise InputError(f"two columns are named {twice!r}: rename or delete one")
+    return frame
 
-    def spelling(name: str) -> str:
-        if (bound := _LOOSE_BOUND.fullmatch(name)) and key(bound[1]) in known:
-            model = bound[1] if bound[1] in names else known[key(bound[1])]
-            side = bound[2].lower()
-            return f"{model}-{side if side == 'q' else side[:2] + '-'}{bound[3]}"
-        return known[key(name)] if known[key(name)] in _NO_MODEL else name
 
-    return list(map(spelling, names))
+def _methods(frame: pd.DataFrame) -> pd.Series | None:
+    """Takes out the column that names each row's model, if a long table has one."""
+    name = next((name for name in frame if key(name) in _METHOD_NAMES[0]), None)
+    # Numbers are the forecasts of a model called "model", unless the table is a run's own.
+    if name is None or (frame[name].dtype.kind == "f" and not {*frame} >= _OF_A_RUN):
+        return None
+    if "failure" in frame:  # of a stored run
+        _pass_over([frame.pop("failure").name])
+    return frame.pop(name)
+
+
+def _by_method(sheet: Sheet, methods: pd.Series) -> list[Sheet]:
+    columns, *others = sheet.models.values()
+    if others:
+        raise InputError(
+            f"column {methods.name!r} names the models, so only one of "
+            f"{', '.join(map(repr, sheet.models))} can hold their forecasts: delete the others"
+        )
+    labels, sheets = _texts(methods), []
+    for label in labels.unique():
+        mine = np.flatnonzero(labels == label)
+        models = {label: {probability: column[mine] for probability, column in columns.items()}}
+        cutoffs = None if sheet.cutoffs is None else sheet.cutoffs[mine]
+        actual = None if sheet.actual is None else sheet.actual[mine]
+        sheets.append(
+            Sheet(sheet.ids[mine], sheet.when[mine], sheet.dated, models, cutoffs, actual)
+        )
+    return sheets
 
 
 def _rows(frame: pd.DataFrame, ids: pd.Categorical, label: str) -> list[Sheet]:
@@ -123,8 +151,8 @@ def _rows(frame: pd.DataFrame, ids: pd.Categorical, label: str) -> list[Sheet]:
 
 def _models(frame: pd.DataFrame, spread: dict[str, QuantileColumn]) -> dict[str, Columns]:
     """A model that has only quantiles has their median as its forecast."""
-    _pass_over([name for name in frame if name in _NO_MODEL])
-    labels = [name for name in frame if name not in _NO_MODEL and name not in spread]
+    _pass_over([name for name in frame if name in NO_MODEL])
+    labels = [name for name in frame if name not in NO_MODEL and name not in spread]
     models: dict[str, Columns] = {label: {None: _numbers(frame[label])} for label in labels}
     for heading, column in spread.items():
         if column.probability == 0.5 and (column.model or not models):
