@@ -96,4 +96,6 @@ def forecast(
 def _remarks(entry: Forecasts) -> list[str]:
     crossed = entry.crossed().any(axis=1).sum()
     said = [f"its quantiles cross on {crossed:,} series"] if crossed else []
+    if entry.quantiles and all(np.isnan(values).all() for values in entry.quantiles.values()):
+        said.append("it gave no bounds or quantiles, so their columns are empty")
     return [*entry.notes, *said]

@@ -46,7 +46,7 @@ def contest(
             models or None,
             horizon=horizon,
             season_length=season_length,
-            level=level,
+            level=flag.levels(level),
             quantiles=quantiles,
             metrics=metrics or None,
             windows=windows,

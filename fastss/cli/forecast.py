@@ -57,7 +57,8 @@ def forecast(
     plot = plot and files.checked_path(plot, files.PICTURES, "--plot")
     if out:
         _check_out(out, Path(file).expanduser(), form)
-    columns = quantile_columns(checked_levels(level), checked_quantiles(quantiles))
+    levels = flag.levels(level)
+    columns = quantile_columns(checked_levels(levels), checked_quantiles(quantiles))
     warnings.simplefilter("ignore", api.FallbackWarning)  # they are shown in full below
     with flag.workers(scheduler):
         field = lineup(models or "auto")
@@ -69,7 +70,7 @@ def forecast(
             field,
             horizon,
             season_length=season_length,
-            level=level,
+            level=levels,
             quantiles=quantiles,
             strict=strict,
             n_jobs=jobs,

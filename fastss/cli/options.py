@@ -12,6 +12,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from fastss.cli.streams import prints_to_stderr
+from fastss.errors import InputError
 
 Command = Callable[..., None]
 
@@ -39,8 +40,8 @@ SeasonLength = Annotated[
     int | None, Option(metavar="M", help="Steps in a season. Default: inferred from the dates.")
 ]
 Level = Annotated[
-    list[float] | None,
-    Option(metavar="PERCENT", help="Intervals at this level, as 95; repeat for more."),
+    list[str] | None,
+    Option(metavar="PERCENT", help="Intervals at this level, as 95, or at several, as 80,95."),
 ]
 Quantiles = Annotated[
     str | None, Option(metavar="LIST", help="Quantiles, as 0.1,0.5,0.9, or 'deciles'.")
@@ -149,6 +150,17 @@ def items(given: list[str] | None) -> list[str] | None:
     if not given:
         return None
     return [item for row in csv.reader(given, skipinitialspace=True) for item in row if item]
+
+
+def levels(given: list[str] | None) -> list[float] | None:
+    if not given:
+        return None
+    try:
+        return [float(part) for text in given for part in text.split(",")]
+    except ValueError:
+        raise InputError(
+            f"--level takes numbers, as 95 or 80,95, not {' '.join(given)!r}"
+        ) from None
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -10,7 +10,8 @@ from fastss.api.result import Result
 from fastss.cli.streams import prints_to_stderr
 from fastss.errors import InputError
 from fastss.report import formats, overview, terminal
-from fastss.report.paper import is_coverage
+from fastss.report.grid import costs_last, grid_of
+from fastss.report.paper import is_coverage, marked_grid, protocol_note
 from fastss.scoring.metrics import MASE, OWA, SMAPE, Metric, checked_metrics
 
 
@@ -31,9 +32,12 @@ class View:
         with prints_to_stderr():  # a user's metric may print
             if self.form == "table":
                 text = "\n\n".join(self._blocks(result)) + "\n"
+            elif self.form in formats.FOR_READERS:
+                run, own = result._run, [metric.name for metric in result._chosen]
+                grid = grid_of(costs_last(self._table(result)), own=own, levels=run.levels)
+                text = formats.FOR_READERS[self.form](replace(grid, note=protocol_note(run)))
             else:
-                own = [metric.name for metric in result._chosen]
-                text = formats.render(self._table(result), self.form, own)
+                text = formats.render(self._table(result), self.form)
         print(text, end="")
         show_fallbacks(result.failures())
 
@@ -44,6 +48,8 @@ class View:
                 yield from terminal.horizons(run, metric, cumulative)
         else:
             yield from overview.overview(run, result._chosen, cumulative)
+        if note := protocol_note(run):
+            yield terminal.paragraph(note)
         if self.significance:
             yield from _tests(result)
         if not self.by_horizon:
@@ -59,19 +65,24 @@ class View:
         return result.summary()
 
 
-def paper_table(result: Result, metrics: Sequence[str] | None, form: str) -> str:
+def paper_table(
+    result: Result, metrics: Sequence[str] | None, form: str, published: Sequence[str] = ()
+) -> str:
     """Models by data sets. In CSV and JSON a column is named by its data set and metric."""
+    if form in formats.FOR_READERS:
+        grid = marked_grid(result._run, result._tabled(metrics), published)
+        return formats.FOR_READERS[form](grid)
+    if published:
+        raise InputError("--published is for a paper's table: add --format latex or markdown")
     if form == "table":
         blocks = [overview.by_dataset(result._run, result._tabled(metrics))]
-        if result._run.sampled:
-            blocks.append("These scores are on a sample of the series.")
+        if note := protocol_note(result._run):
+            blocks.append(terminal.paragraph(note))
         if len(result._run.labels) > 1:
             blocks.append(
                 "* is the best. For tests of significance, add --format latex or markdown."
             )
         return "\n\n".join(blocks) + "\n"
-    if form in formats.FOR_READERS:
-        return (result.to_latex if form == "latex" else result.to_markdown)(metrics)
     table = result.table(metrics)
     table.columns = [f"{dataset} {metric}" for dataset, metric in table.columns]
     return formats.render(table.reset_index(), form)

@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
@@ -14,10 +13,10 @@ from fastss.report.markdown import markdown
 FOR_READERS = {"markdown": markdown, "latex": latex}
 
 
-def render(table: pd.DataFrame, form: str, own: Collection[str] = ()) -> str:
-    """CSV and JSON keep every digit. The others are for readers. `own` names a user's metrics."""
+def render(table: pd.DataFrame, form: str) -> str:
+    """CSV and JSON keep every digit. The others are for readers."""
     if form in FOR_READERS:
-        return FOR_READERS[form](grid_of(table, own=own))
+        return FOR_READERS[form](grid_of(table))
     return {"csv": _csv, "json": _json}[form](table)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fastss.panel import Floats, Mask
+from fastss.quantiles import plain_level
 from fastss.scoring.metrics.builtin import heading_of, is_builtin
 
 _BLOCKS = ("metric", "dataset", "group")
@@ -62,10 +63,17 @@ class Grid:
 
 
 def grid_of(
-    frame: pd.DataFrame, caption: str = "", formal: bool = True, own: Collection[str] = ()
+    frame: pd.DataFrame,
+    caption: str = "",
+    formal: bool = True,
+    own: Collection[str] = (),
+    levels: Sequence[float] = (),
 ) -> Grid:
-    """One of our data frames, with the best among rivals marked. `own` names a user's metrics."""
-    columns = [_cells(frame, name, own) for name in frame.columns]
+    """One of our data frames, with the best among rivals marked.
+
+    `own` names a user's metrics, and `levels` are those that the coverages aim at.
+    """
+    columns = [_cells(frame, name, own, levels) for name in frame.columns]
     heads = [
         Cell(
             cell(name) if _is_a_model(frame, name) else heading(name, formal),
@@ -78,6 +86,11 @@ def grid_of(
     blocks = sum(name in _BLOCKS for name in frame.columns[: max(keys - 1, 0)])
     rows = list(zip(*columns, strict=True))
     return Grid(heads, rows, max(keys, 1), blocks=blocks, caption=caption)
+
+
+def costs_last(frame: pd.DataFrame) -> pd.DataFrame:
+    """Readers want all the scores together. Programs rely on the frame's own order."""
+    return frame[sorted(frame.columns, key=lambda name: name in ("fallbacks", "seconds"))]
 
 
 def heading(column: Any, formal: bool = False) -> str:
@@ -135,14 +148,16 @@ def _is_numeric(column: pd.Series) -> bool:
     return column.dtype.kind in "iuf"
 
 
-def _cells(frame: pd.DataFrame, name: Any, own: Collection[str]) -> list[Cell]:
+def _cells(
+    frame: pd.DataFrame, name: Any, own: Collection[str], levels: Sequence[float]
+) -> list[Cell]:
     column = frame[name]
     number = _is_numeric(column)
     if _is_a_model(frame, name):
         return [Cell(cell(value), number) for value in column]
     if number and (is_builtin(str(name)) or name in (*_AVERAGES, *own)):
         alike = column.groupby(frame.get("metric", np.zeros(len(frame))), sort=False)
-        marked = zip(alike.transform(figures), _best(frame, name), strict=True)
+        marked = zip(alike.transform(figures), _best(frame, name, levels), strict=True)
         return [Cell(text, True, bool(best)) for text, best in marked]
     if name in _GAPS and number and frame.filter(_GAPS).abs().max(axis=None) < 0.1:
         return [Cell(text, True) for text in figures(column)]
@@ -153,12 +168,15 @@ def _cells(frame: pd.DataFrame, name: Any, own: Collection[str]) -> list[Cell]:
     return [Cell(text, number or name == "Holm p") for text in texts]
 
 
-def _best(frame: pd.DataFrame, name: str) -> Any:
+def _best(frame: pd.DataFrame, name: str, levels: Sequence[float]) -> Any:
     shown = frame.get("metric", pd.Series(name, frame.index)).astype(str)
     rivals = [frame[key] for key in _RIVALS if key in frame] or [shown]
-    group = frame[name].groupby(rivals, sort=False)
-    marks = (frame[name] == group.transform("min")) & (group.transform("count") > 1)
-    return marks & ~shown.str.startswith("coverage")
+    suffixes = [f"-{plain_level(level)}" if levels[1:] else "" for level in levels]
+    aims = {f"coverage{end}": level / 100 for end, level in zip(suffixes, levels, strict=True)}
+    is_coverage = shown.str.fullmatch(r"coverage(-[\d.]+)?")
+    losses = frame[name].mask(is_coverage, (frame[name] - shown.map(aims)).abs())
+    group = losses.groupby(rivals, sort=False)
+    return (losses == group.transform("min")) & (group.transform("count") > 1)
 
 
 _TEXTS: dict[str, Any] = {

@@ -13,7 +13,7 @@ import pandas as pd
 
 from fastss.errors import InputError
 from fastss.report.files import write
-from fastss.report.grid import Grid, grid_of, heading
+from fastss.report.grid import Grid, costs_last, grid_of, heading
 from fastss.report.repeat import python_call, shell_command
 from fastss.results import Run
 from fastss.scoring import tables
@@ -28,6 +28,11 @@ if TYPE_CHECKING:
 
 _MOST_REASONS, _MOST_IDS, _LONGEST_REASON = 10, 3, 300
 
+_OTHER_FORMATS = (
+    *(".pdf", ".png", ".jpg", ".jpeg", ".svg", ".docx", ".pptx", ".tex", ".md"),
+    *(".csv", ".json", ".parquet", ".xlsx"),
+)
+
 
 def write_report(
     run: Run, path: Path, metric: Metric = MASE, chosen: Sequence[Metric] = ()
@@ -38,6 +43,11 @@ def write_report(
 
     if path.is_dir():
         raise InputError(f"{path} is a folder: name a file, such as {path / 'report.html'}")
+    if path.suffix.lower() in _OTHER_FORMATS:
+        raise InputError(
+            f"the report is an HTML page, not {path.suffix}: name it {path.stem}.html. "
+            "A browser can print it to PDF, and `fastss table` gives the scores in other formats"
+        )
     chosen = (*chosen, metric)
     *parts, whole = findings(run, metric)
     names = [contest.truth.name for contest in run.contests]
@@ -91,10 +101,9 @@ def _template(name: str) -> jinja2.Template:
 
 def _summaries(run: Run, chosen: Sequence[Metric]) -> list[Grid]:
     own, table = [metric.name for metric in chosen], tables.summary(run, chosen)
-    costs = ["fallbacks", "seconds"]
-    shown = [*table.columns.drop(["dataset", "series", *costs]), *costs]
+    shown = costs_last(table).columns.drop(["dataset", "series"])
     return [
-        grid_of(rows[shown], f"{name}: {count:,} series", formal=False, own=own)
+        grid_of(rows[shown], f"{name}: {count:,} series", formal=False, own=own, levels=run.levels)
         for (name, count), rows in table.groupby(["dataset", "series"], sort=False)
     ]
 

@@ -1,11 +1,13 @@
 """A run beside published results: its places in M3, M4 and the Monash archive, and GIFT-Eval."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from fastss.data.competitions.catalogue import CATALOGUE, competition_of, expand
+from fastss.errors import InputError
 from fastss.quantiles import DECILES
 from fastss.results import Run, Truth
 from fastss.scoring import tables
@@ -49,6 +51,36 @@ def place_in_words(rank: int, entrants: int) -> str:
         "th" if rank % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(rank % 10, "th")
     )
     return f"{rank}{ending} of {entrants + 1}"
+
+
+def scores_of_entrants(run: Run, names: Sequence[str]) -> pd.DataFrame:
+    """A row for each of these entrants, and the columns (metric, dataset) that were published.
+
+    Only data sets that were run as their competition set them are there, and the total only if
+    the run is one whole competition.
+    """
+    fields = []
+    for competition in _MEASURES:
+        if not (ours := official_scores(run, competition)).empty:
+            field = entrants(competition)
+            fields.append(field[field["dataset"].isin(ours["dataset"])])
+            if {contest.truth.name for contest in run.contests} == set(expand(competition)):
+                fields[-1] = fields[-1].replace({"dataset": {competition: TOTAL}})
+    if not fields:
+        raise InputError(
+            "published scores are of whole data sets of M3, M4 and the Monash archive at their "
+            "official origin, and this run has none: drop --published"
+        )
+    field = pd.concat(fields).set_index(["method", "dataset"]).filter(["smape", "mase", "owa"])
+    table = field.rename(str.lower, level="method").unstack("dataset")
+    spellings = {method.lower(): method for method in field.index.unique("method")}
+    chosen = list(dict.fromkeys(name.lower() for name in names))
+    if stranger := next((name for name in names if name.lower() not in spellings), None):
+        raise InputError(
+            f"no entrant of these data sets is called {stranger!r}: "
+            f"choose from {', '.join(spellings.values())}"
+        )
+    return table.loc[chosen].rename(spellings)
 
 
 def beside_gift_eval(run: Run) -> pd.DataFrame:

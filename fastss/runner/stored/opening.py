@@ -1,6 +1,7 @@
 """Open stored runs: one, or several of the same data as one."""
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,8 @@ from fastss.results import Contest, Forecasts, Run
 from fastss.runner.pieces import join, undone
 from fastss.runner.stored import archive
 from fastss.runner.stored.manifest import levels_and_quantiles, read_manifest
+
+_log = logging.getLogger("fastss")
 
 
 class Stored:
@@ -37,11 +40,23 @@ class Stored:
         self.datasets = {name: stored[name] for name in names}
         known = dict.fromkeys([*asked, *self.models])
         self.labels = [label for label in known if not self._unfinished([label], names)]
-        self.notes = [
-            *self.manifest["notes"],
-            *(f"{name} is left out, as it lacks {who}" for name, who in earlier.items() if who),
-            *(f"{who} is stored in part, and left out" for who in known if who not in self.labels),
-        ]
+        self._incomplete = {name: lacking for name, lacking in earlier.items() if lacking}
+
+    def left_out(self, shown: Collection[str]) -> Iterator[str]:
+        """Notes on the stored data sets, and the models but those `shown`, that the table lacks."""
+
+        def note(part: str, lacking: str, models: str, names: str) -> str:
+            return (
+                f"{part} is stored in {self.folder} but left out, as it lacks {lacking}. To have "
+                f"it too, run or score {models} on {names} with the same out (--out). To go back "
+                "to it, repeat the command that stored it, which refits nothing"
+            )
+
+        for name, lacking in self._incomplete.items():
+            yield note(name, lacking, lacking, name)
+        for label in (label for label in self.models if label not in shown):
+            names = ", ".join(name for name in self.datasets if self._unfinished([label], [name]))
+            yield note(label, names, label, names)
 
     def forecasts(self, name: str, label: str | None) -> Forecasts:
         """Of one model on one data set. None is the label of OWA's reference."""
@@ -92,13 +107,19 @@ def read_runs(folders: Sequence[Path]) -> Run:
             label: _entry(name, label, held, probabilities) for label, held in holders.items()
         }
         contests.append(Contest(truth, entries, first.forecasts(name, None)))
+    notes = dict.fromkeys(note for run in runs for note in run.manifest["notes"])
+    left_out = dict.fromkeys(note for run in runs for note in run.left_out(holders))
+    for note in notes:
+        _log.info(note)
+    for note in left_out:
+        _log.warning(note)
     return Run(
         contests,
         baseline=first.manifest["settings"]["baseline"],
         levels=levels,
         settings=_settings(runs, holders),
         version=first.manifest["fastss_version"],
-        notes=tuple(dict.fromkeys(note for run in runs for note in run.notes)),
+        notes=(*notes, *left_out),
         quantiles=quantiles,
         sampled=any(data["sampled"] for data in first.datasets.values()),
     )

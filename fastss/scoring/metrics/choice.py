@@ -12,6 +12,8 @@ from fastss.scoring.metrics.metric import Metric, Stepwise
 from fastss.scoring.metrics.own import Own, loaded_metric, own_metric
 
 _OTHER_COLUMNS = ("dataset", "group", "unique_id", "model", "series", "fallbacks", "seconds")
+# What other tools call a metric, where ours is the nearest thing.
+_KNOWN_AS = {"crps": "wql", "pinball": "wql", "mis": "msis", "winkler": "msis", "wmape": "wape"}
 
 
 def checked_metrics(
@@ -126,6 +128,8 @@ def _builtin(
     if metric is None or (dash and metric.takes != "level"):
         if "," in name:
             raise InputError(f"{given!r} is several metrics: give each its own --metric")
+        if name in _KNOWN_AS:
+            raise InputError(f"unknown metric {given!r}: did you mean {_KNOWN_AS[name]!r}?")
         names = list(dict.fromkeys([*BUILTIN, OWA.name, *others]))
         # The names are so alike that one wrong letter is a likelier slip than one too many.
         slips = [n for n in names if len(n) == len(name) and sum(map(str.__ne__, n, name)) == 1]
