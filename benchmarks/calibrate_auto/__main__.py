@@ -52,7 +52,7 @@ def scores(windows, weigher, reacher):
     best = min(mase(np.maximum(evidence.forecasts[:, k], windows.floor)) for k in range(len(NAMES)))
     row = {"mase": mase(mean), "over best member": mase(mean) / best}
     size, terms = tables.uncertainty(evidence, weights, mean)
-    log_scales, tails = tables.log_reaches(terms, reacher(evidence.traits))
+    log_scales, tails = tables.log_reaches(terms, reacher(evidence.traits_in_season))
     for level in 50, 80, 95, 99:
         reach = size[:, None] * np.exp(log_scales + tables.log_shape(0.5 + level / 200, tails))
         inside = (mean - reach[:, 0] <= windows.actual) & (windows.actual <= mean + reach[:, 1])

@@ -97,8 +97,8 @@ def fit_reaches(diet, weigher, seed=0):
 
     start = np.zeros((2, 1 + terms.shape[1]))
     start[:, 1 + tables.RAMPS :] = 0.7, 0.5, 0.6, 0.3, 0.2, 0
-    chances = _chances(diet)
-    return _descend(windows.evidence.traits, chances, gradient, start.ravel(), seed, **REACHES)
+    traits, chances = windows.evidence.traits_in_season, _chances(diet)
+    return _descend(traits, chances, gradient, start.ravel(), seed, **REACHES)
 
 
 def _chances(diet):

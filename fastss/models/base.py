@@ -62,6 +62,7 @@ class Model(ABC):
     compiled = True  # it releases the GIL, so it runs on threads and not in processes
     trivial = False  # it is done before workers could be started
     sees_dataset = False  # it gets all series of one origin at once, in place of chunks
+    floors_at_zero = False  # unless told otherwise, where a series was never negative
     revision = 1  # rises when its numbers change
     chunk_size = 2**18  # values per chunk: enough to dwarf the overhead, few enough to share out
 

@@ -11,7 +11,7 @@ from fastss.errors import ModelError
 from fastss.models.base import Model, Prediction, Request
 from fastss.models.registry import model
 from fastss.models.wrapper import Competitor
-from fastss.panel import Panel
+from fastss.panel import Ints, Panel
 from fastss.results import Forecasts
 from fastss.runner.pieces import Piece, Slot
 
@@ -46,21 +46,30 @@ class Job:
             message = f"{self.competitor.label} failed on series {self.panel.ids[row]!r}: {reason}"
             raise ModelError(message, found.trace or "")
         if failures:
-            self._fall_back(found, list(failures))
-            self.competitor.floored(found)
+            failed = np.array(list(failures), dtype=np.int64)
+            self._fall_back(found, failed)
+            self._keep_floor(found, failed)
         notes = tuple(dict.fromkeys(found.notes))
         forecasts = Forecasts(found.mean, found.quantiles, failures, seconds, notes)
         return Piece(self.slot, forecasts, found.trace)
 
-    def _fall_back(self, found: Prediction, failed: list[int]) -> None:
+    def _fall_back(self, found: Prediction, rows: Ints) -> None:
         """Failed series are scored all the same, so that failing never improves a rank."""
-        rows = np.array(failed, dtype=np.int64)
         for name in "naive2", "naive":
             if rows.size:
                 spare = model(name).predict(self.panel.take(rows), self.request)
                 for target, source in zip(found.matrices, spare.matrices, strict=True):
                     target[rows] = source
                 rows = rows[list(spare.failures)]
+
+    def _keep_floor(self, found: Prediction, failed: Ints) -> None:
+        """A fallback keeps the floor that the user or the model has set."""
+        self.competitor.floored(found)
+        if self.competitor.floor is None and self.competitor.inner.floors_at_zero:
+            rows = failed[self.panel.lengths[failed] > 0]
+            rows = rows[self.panel.take(rows).lowest() >= 0]
+            for matrix in found.matrices:
+                matrix[rows] = np.maximum(matrix[rows], 0)
 
 
 def worker_died(jobs: Iterable[Job], remark: str = "", trace: str = "") -> ModelError:

@@ -21,8 +21,10 @@ class Evidence:
     forecasts: Floats  # by member and step
     errors: Floats  # by kind and member: the mean absolute error within the series
     traits: Floats  # by trait: each is free of units, bounded, and of the order of 1
+    traits_in_season: Floats  # without the zeros of an off-season, which say nothing of the noise
     leads: Ints  # at which the far errors were made
     intermittent: Mask
+    off_season: Mask
     steps: Ints  # by step: how far it is from the last observation
     closed: Mask  # by step: the value is zero in every cycle
     seasonal_noise: Floats  # by step: two estimates of the log size of its errors, over the mean
@@ -32,17 +34,21 @@ def gather(history: History, members: Members, horizon: int) -> Evidence:
     forecasts = np.stack([track.ahead for track in members.tracks], axis=1)
     errors = _errors(history, members)
     intermittent = history.intermittent
-    traits = [
-        *_of_the_series(history),
-        *members.estimates,
-        *_of_the_members(forecasts, errors, history.leads),
-    ]
+    named = _of_the_series(history)
+    traits = np.column_stack(
+        [*named.values(), *members.estimates, *_of_the_members(forecasts, errors, history.leads)]
+    )
+    in_season = traits.copy()
+    for name in "zeros", "last zeros":
+        in_season[history.off_season, list(named).index(name)] = 0
     return Evidence(
         forecasts[:, :, :horizon],
         errors,
-        np.column_stack(traits),
+        traits,
+        in_season,
         history.leads,
         intermittent,
+        history.off_season,
         history.stale[:, None] + np.arange(1, horizon + 1),
         history.closed(horizon) & ~intermittent[:, None],
         _seasonal_noise(history, members, horizon),
@@ -74,7 +80,7 @@ def _of_the_members(forecasts: Floats, errors: Floats, leads: Ints) -> list[Floa
     return [relative.reshape(len(leads), -1), *places, growth[:, [NEAR_RECENT, FAR_RECENT, FAR]]]
 
 
-def _of_the_series(history: History) -> list[Floats]:
+def _of_the_series(history: History) -> dict[str, Floats]:
     seen, raw = without_gaps(history.adjusted.panel), without_gaps(history.raw)
     n, starts = seen.lengths, seen.offsets[:-1]
     change = seen.mean_change(1, power=1) + ROUNDING
@@ -86,7 +92,7 @@ def _of_the_series(history: History) -> list[Floats]:
     spikes = history.raw.values - history.clean.values
     last_spike = spikes[history.raw.offsets[1:] - 1 - history.stale]
     swing = history.total(np.abs(history.clean.values - history.adjusted.panel.values)) / n
-    traits = {
+    return {
         "length": np.log(np.minimum(n, 600) / 60),
         "cycles": np.log(np.minimum(n / history.periods, 16) / 6),
         "season length": np.log(np.minimum(history.seasons, 24)) / 2,
@@ -112,7 +118,6 @@ def _of_the_series(history: History) -> list[Floats]:
         / 4
         * (history.raw.lengths >= 12),
     }
-    return list(traits.values())
 
 
 def _seasonal_noise(history: History, members: Members, horizon: int) -> Floats:

@@ -20,6 +20,12 @@ _LAPSES = 0.25  # a zero follows this share of the demands,
 _STRAYS = 0.4  # this share of the pairs a cycle apart that hold a demand also hold a zero,
 _LATELY = 12  # and a zero is among this many of the latest values.
 
+_RETURNS = 0.1  # negative values up to this share of the sales are returns
+
+# Of the pairs of values a cycle apart, a series with an off-season has two zeros in
+_IDLE = 0.05  # this share,
+_REGULAR = 3.0  # and this many times as often as one zero.
+
 _DEMAND_CYCLES = 6  # in fewer, sparse sales often line up by chance
 _SPIKE_ROOM = 3.0  # a spike is capped at this many times the largest ordinary value
 _CLOSED_CYCLES = 4
@@ -81,6 +87,7 @@ class History:
         stale, span: The number of missing values at the end, and of the values before them.
         lowest: The least value of each series.
         intermittent: Whether a series is intermittent demand.
+        off_season: Whether its zeros keep to their places in the cycle, as a shop's nights do.
         horizon: The steps that the members forecast, which reach at least to the leads.
     """
 
@@ -99,7 +106,9 @@ class History:
         self.leads = np.minimum(max(self.season_length, 4), span // 3)
         self.horizon = max(horizon, int(self.leads.max()))
 
+        self._has_zeros = self._rests_at_zero()
         self.intermittent = self._is_intermittent()
+        self.off_season = self._has_off_season()
         self.clean, self.capped = self._without_spikes(cycles)
 
         self.deyeared = View.plain(self.clean, self.horizon)
@@ -138,7 +147,7 @@ class History:
         """The steps whose position in the cycle was zero in each of the last four cycles."""
         closed = np.zeros((len(self.raw), horizon), bool)
         enough = (self.periods > 1) & (self._lengths >= _CLOSED_CYCLES * self.periods)
-        rows = np.flatnonzero(enough & (self.lowest == 0))
+        rows = np.flatnonzero(enough & self._has_zeros)
         periods = self.periods[rows, None]
         times = self.raw.offsets[rows + 1, None] + np.arange(horizon) % periods
         zeros = [self.raw.values[times - (k + 1) * periods] == 0 for k in range(_CLOSED_CYCLES)]
@@ -152,31 +161,48 @@ class History:
         earlier = self.total(demand & (cycles_ago > 0) & (cycles_ago < _CLOSED_CYCLES))
         return (self.total(demand & (cycles_ago == 0)) > 0) & (earlier == 0)
 
+    def _rests_at_zero(self) -> Mask:
+        """Whether a series has zeros, and no negative values but a few returns."""
+        found, values = self.lowest <= 0, self.raw.values
+        if found.any():
+            found &= self.total(values == 0) > 0
+            found &= self.total(np.maximum(-values, 0)) <= _RETURNS * self.total(values.clip(0))
+        return found
+
     def _is_intermittent(self) -> Mask:
         """Whether zeros still come, often follow a demand, and keep to no place in the cycles.
 
         So a shop that closes on Sundays is not intermittent, nor is a product that has ended.
         """
-        found, values = self.lowest == 0, self.raw.values
-        if not found.any():
-            return found
-        found &= (without_gaps(self.raw).tail(_LATELY) == 0).any(axis=1)
-        ages = np.arange(values.size) - self.each_value(self.raw.offsets[:-1])
-
-        def followed(lags: Ints) -> tuple[Floats, Floats, Floats]:
-            """How often demand lapses, starts and goes on, from one value to that `lags` later."""
-            before = np.where(ages >= self.each_value(lags), self.earlier(values, lags), np.nan)
-            return (
-                self.total((before > 0) & (values == 0)),
-                self.total((before == 0) & (values > 0)),
-                self.total((before > 0) & (values > 0)),
-            )
-
-        lapses, _, repeats = followed(np.ones_like(self.seasons))
+        if not self._has_zeros.any():
+            return self._has_zeros
+        found = self._has_zeros & (without_gaps(self.raw).tail(_LATELY) == 0).any(axis=1)
+        lapses, _, repeats, _ = self._followed(np.ones_like(self.seasons))
         found &= lapses >= _LAPSES * (lapses + repeats)
-        for lapses, starts, repeats in map(followed, (self.seasons, self.periods)):
+        for lapses, starts, repeats, _ in map(self._followed, (self.seasons, self.periods)):
             found &= lapses + starts >= _STRAYS * (lapses + starts + repeats)
         return found
+
+    def _has_off_season(self) -> Mask:
+        """Whether zeros and demand both keep to their places, unlike those of a pause."""
+        found = self._has_zeros & (self.periods > 1)
+        if found.any():
+            lapses, starts, repeats, rests = self._followed(self.periods)
+            found &= rests > _IDLE * (lapses + starts + repeats + rests)
+            found &= np.minimum(rests, repeats) > _REGULAR * (lapses + starts)
+        return found
+
+    def _followed(self, lags: Ints) -> tuple[Floats, Floats, Floats, Floats]:
+        """How often demand lapses, starts, goes on and stays away, over `lags` steps."""
+        values = self.raw.values
+        ages = np.arange(values.size) - self.each_value(self.raw.offsets[:-1])
+        before = np.where(ages >= self.each_value(lags), self.earlier(values, lags), np.nan)
+        return (
+            self.total((before > 0) & (values <= 0)),
+            self.total((before <= 0) & (values > 0)),
+            self.total((before > 0) & (values > 0)),
+            self.total((before <= 0) & (values <= 0)),
+        )
 
     def _without_spikes(self, cycles: tuple[int, ...]) -> tuple[Panel, Panel]:
         """`clean` and `capped`. Intermittent demand is all spikes, and keeps them."""

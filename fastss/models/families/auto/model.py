@@ -24,6 +24,7 @@ _CELLS = 2**17  # forecasts at a time: each takes about a hundred numbers on the
 @dataclass(frozen=True)
 class Auto(Model):
     chunk_size = 2**16
+    floors_at_zero = True
 
     def fewest_values(self, request: Request) -> int:
         return FEWEST_VALUES
@@ -100,7 +101,8 @@ def _quantiles(
     if not probabilities:
         return {}
     size, terms = tables.uncertainty(evidence, weights, mean)
-    log_scales, tails = tables.log_reaches(terms, tables.network("reaches")(evidence.traits))
+    coefficients = tables.network("reaches")(evidence.traits_in_season)
+    log_scales, tails = tables.log_reaches(terms, coefficients)
     scales = size[:, None] * np.exp(log_scales) * [[-1], [1]]
     quantiles = {}
     for probability in probabilities:

@@ -82,7 +82,13 @@ def uncertainty(evidence: Evidence, weights: Floats, forecast: Floats) -> tuple[
     progress = np.log(evidence.steps) / np.log(evidence.leads + 0.5)[:, None]
     growth = np.maximum(np.log(far / near), 0)
     move = np.abs(forecast - evidence.forecasts[:, NAMES.index("last")])
-    size = np.maximum(near * np.exp(growth * np.minimum(progress, 1)), move / _FARTHEST)
+    size, noise = near * np.exp(growth * np.minimum(progress, 1)), evidence.seasonal_noise
+    # With an off-season the noise swings too far for the tables, so it is taken at its word.
+    if (rows := evidence.off_season).any():
+        by_factor, by_position = noise[rows, 0], noise[rows, 1]
+        size[rows] *= np.exp(np.where(by_factor == 0, by_position, by_factor))
+        noise = noise * ~rows[:, None, None]
+    size = np.maximum(size, move / _FARTHEST)
     disagreement = blend(weights, np.abs(evidence.forecasts - forecast[:, None]))
     terms = [
         growth * np.maximum(progress - 1, 0),
@@ -90,7 +96,7 @@ def uncertainty(evidence: Evidence, weights: Floats, forecast: Floats) -> tuple[
         np.log(np.minimum(disagreement / (size + ROUNDING), _FARTHEST) + 0.2),
         np.log(move / (size + ROUNDING) + 0.5),
     ]
-    return size, np.hstack([ramps(evidence.steps), evidence.seasonal_noise, np.stack(terms, 1)])
+    return size, np.hstack([ramps(evidence.steps), noise, np.stack(terms, 1)])
 
 
 def log_reaches(terms: Floats, coefficients: Floats) -> tuple[Floats, Floats]:

@@ -29,6 +29,7 @@ _MOST_CHECKED, _MOST_JUDGED = 4000, 12_000  # series whose last horizon decides 
 @dataclass(frozen=True)
 class AutoGlobal(Model):
     sees_dataset = True
+    floors_at_zero = True
 
     def fewest_values(self, request: Request) -> int:
         return Auto().fewest_values(request)

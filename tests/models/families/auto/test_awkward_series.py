@@ -93,6 +93,40 @@ def test_sparse_demand_gets_about_its_mean(n, seed):
     assert mean.mean() == pytest.approx(0.6, rel=0.35)
 
 
+@pytest.mark.parametrize("place", [0, 5, 34])
+def test_a_return_leaves_lumpy_demand_as_it_was(place):
+    rng = np.random.default_rng(place)
+    sales = rng.integers(50, 150, (100, 36)) * (rng.random((100, 36)) < 0.3) * 1.0
+    sales[:, place] = 0
+    without = forecasts(sales, level=95)
+    sales[:, place] = -1
+    assert np.quantile(np.abs(np.subtract(forecasts(sales, level=95), without)), 0.95) < 1
+
+
+@pytest.mark.parametrize(
+    ("m", "open_places", "cycles"), [(12, 3, 6), (12, 2, 5), (7, 2, 20), (24, 9, 20)]
+)
+def test_an_off_season_does_not_widen_the_intervals_of_the_season(m, open_places, cycles):
+    """The exact interval of a known level is 2 × 1.96 × 15 = 59 wide."""
+    is_open = np.arange(m * (cycles + 1)) % m - 2 < open_places
+    is_open &= np.arange(is_open.size) % m >= 2
+    values = (100 + 15 * noise((200, is_open.size), m)) * is_open
+    _, lower, upper = (x[:, is_open[-m:]] for x in forecasts(values[:, :-m], m, m, level=95))
+    future = values[:, -m:][:, is_open[-m:]]
+    assert 0.91 <= np.mean((lower <= future) & (future <= upper)) <= 0.985
+    assert np.median(upper - lower) < 100
+
+
+@pytest.mark.parametrize("model", ["auto", "auto-global"])
+def test_the_floor_holds_for_a_series_that_falls_back(model):
+    series = {"sales": [5, 40, 12, 3], "profit": [5, -40, 12, 3], "none": [np.nan]}
+    with pytest.warns(fastss.FallbackWarning):
+        table = fastss.forecast(series, [model, f"{model}:floor=none"], horizon=1, level=95)
+    floored, free = (table[column].to_numpy() for column in table.filter(like="-lo-"))
+    assert floored[0] == 0 > free[0]
+    assert floored[1] == free[1] < 0
+
+
 def test_a_long_steady_demand_gets_a_steady_forecast():
     sales = np.random.default_rng(2).poisson(0.25, (100, 500))
     assert np.mean(np.abs(forecasts(sales, 14, 7).mean(axis=1) - 0.25) < 0.125) >= 0.9
