@@ -221,7 +221,7 @@ def test_quantiles_in_percent_need_no_column_of_forecasts():
     assert row[["model", "forecast", "q0.05", "q0.975"]].tolist() == ["x", 4, 3, 8]
 
 
-@pytest.mark.parametrize("headings", [["mine-q1", "mine-q2", "mine-q3"], ["q025", "q500", "q975"]])
+@pytest.mark.parametrize("headings", [["q1", "q2", "q3"], ["q025", "q500", "q975"]])
 def test_a_quantile_of_no_clear_probability_is_refused(headings):
     with pytest.raises(ValueError, match=rf"'{headings[0]}' looks like a quantile.*MODEL-q0\.1"):
         score(DATA, with_quantiles(headings), horizon=2)
@@ -234,6 +234,13 @@ def test_a_quantile_of_no_clear_probability_is_refused(headings):
 def test_a_model_may_have_a_number_in_its_name(labels):
     found = score(DATA, with_quantiles(labels), horizon=2).summary()
     assert found["model"].tolist() == ["mine", *labels]
+
+
+def test_orders_of_a_model_stay_models_with_a_warning(caplog):
+    labels = ["mine-q1", "mine-q2", "mine-q3"]
+    found = score(DATA, with_quantiles(labels), horizon=2).summary()
+    assert found["model"].tolist() == ["mine", *labels]
+    assert "'mine-q1' is scored as a model" in caplog.text
 
 
 @pytest.mark.parametrize("names", ["lo,hi", "Lower,Upper", "m_lower,m_upper", "m-lo,m-hi"])

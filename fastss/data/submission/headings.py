@@ -70,6 +70,11 @@ def _probability(found: re.Match[str], kin: list[re.Match[str]], owned: bool) ->
         return number
     if not 50 <= highest < 100 and (is_p or not owned):
         return None
+    if highest < 10 and found["model"]:
+        _log.warning(
+            f"{found[0]!r} is scored as a model: if it is a quantile, name it like MODEL-q0.1"
+        )
+        return None
     if not (10 <= highest < 100 and number > 0):  # q1 may be a quartile, and q975 is no percentage
         raise InputError(
             f"column {found[0]!r} looks like a quantile, but not of which probability: "
