@@ -52,6 +52,10 @@ def with_offsets(
         raise refuse(int(abs(minutes).argmax()), "there is no such UTC offset: correct it")
     instants = as_stamps(wall - minutes * 60 * SECOND).tz_localize("UTC")
     if not np.ptp(minutes):
+        if minutes[0] and np.ptp(wall % DAY):
+            notes.append(
+                f"the UTC offset stays {offsets[0]}: if clocks change, pass {flag('timezone')}"
+            )
         return instants.tz_convert(timezone(timedelta(minutes=int(minutes[0]))))
     if not np.ptp(wall % DAY):  # local dates, across a change of clocks
         return as_stamps(wall)

@@ -33,6 +33,20 @@ COUNTING = {
         f"Year,{MONTHS[12:]},{MONTHS[:11]}\n2019-20,{run(1)}\n2020-21,{run(13)}\n",
         ("2019-04-01", 12, 24),
     ),
+    "a pivot table with months under their years": (
+        "Sum of Qty,Column Labels,\nRow Labels,a,Grand Total\n2020,3,3\nNov,1,1\nDec,2,2\n"
+        "2021,12,12\nJan,3,3\nFeb,4,4\nMar,5,5\nGrand Total,15,15\n",
+        ("2020-11-01", 12, 5),
+    ),
+    "a pivot table with quarters too": (
+        "Row Labels,a\n2020,3\nQtr4,3\nNov,1\nDec,2\n"
+        "2021,7\nQtr1,7\nJan,3\nFeb,4\nGrand Total,10\n",
+        ("2020-11-01", 12, 4),
+    ),
+    "quarters under bare years": (
+        ",a\n2020,\nQ3,1\nQ4,2\n2020 Total,3\n2021,\nQ1,3\nQ2,4\n2021 Total,7\n",
+        ("2020-07-01", 4, 4),
+    ),
     "the years last": ("Q1,Q2,Q3,Q4,Year\n1,2,3,4,2020\n5,6,7,8,2021\n", ("2020-01-01", 4, 8)),
     "unnamed dates in digits": (",a\n202011,1\n202012,2\n202101,3\n", ("2020-11-01", 12, 3)),
     "a year that lasts from November to October": (

@@ -6,6 +6,7 @@ from fastss.data.cells.table import Table
 from fastss.data.dataset import Dataset
 from fastss.data.options import ReadOptions
 from fastss.data.tables.layouts import folded, long, rows, wide
+from fastss.data.tables.nested import unnested
 from fastss.data.tables.roles import Roles, given_roles
 from fastss.errors import one_of
 
@@ -22,6 +23,8 @@ def to_dataset(table: Table, options: ReadOptions) -> Dataset:
     """The series of a table, in the first layout that fits it."""
     if options.layout is not None:
         one_of("layout", options.layout, LAYOUTS)
+    if options.time_col is None and options.id_col is None and options.layout in (None, "wide"):
+        table = unnested(table)
     given = given_roles(table, options)
     for read in LAYOUTS.values():
         if (dataset := read(table, given, options)) is not None:
