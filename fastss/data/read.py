@@ -1,7 +1,7 @@
 """A user's own data, from a file, a frame, a mapping or an array."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -49,12 +49,15 @@ def read(source: Any, **options: Any) -> Dataset:
     return _read_mapping({"y": source}, settings)
 
 
-def read_frame(source: Any, **options: Any) -> pd.DataFrame:
+def read_frame(
+    source: Any, labels: Callable[[Table], list[int]] = lambda table: [], **options: Any
+) -> pd.DataFrame:
     """Any table file or frame, in the dialects that `read` takes, whatever its layout.
 
     Columns of numbers are float64. The id and time columns (those given as options, and those
-    with the usual names) and all others are text from a text file or workbook, and keep their
-    own values from a frame or Parquet. The index holds the row numbers that the user sees.
+    with the usual names), those that `labels` picks, and all others are text from a text file or
+    workbook, and keep their own values from a frame or Parquet. The index holds the row numbers
+    that the user sees.
     """
     settings = ReadOptions.from_keywords(options)
     if isinstance(source, str | os.PathLike):
@@ -67,7 +70,7 @@ def read_frame(source: Any, **options: Any) -> pd.DataFrame:
         raise InputError(f"{table.name} is not a table: pass a CSV, Excel or Parquet file")
     every = range(len(table.columns))
     keys = chosen(table, "id_col", settings.id_col) + chosen(table, "time_col", settings.time_col)
-    keys += named(table, every, [set().union(*ID_NAMES, *TIME_NAMES)])
+    keys += named(table, every, [set().union(*ID_NAMES, *TIME_NAMES)]) + labels(table)
     numeric = [at for at in every if at not in keys and table.kinds[at] in ("number", "empty")]
     columns = dict(zip(numeric, read_numbers(table, numeric, settings), strict=True))
     for at in set(every) - set(numeric):

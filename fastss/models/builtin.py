@@ -62,3 +62,6 @@ BUILTIN = {
 # fmt: on
 
 CORE = list(BUILTIN)[:7]
+
+# A program may have registered one of these names before it was ours. Every new model joins them.
+NOT_RESERVED = {"arima", "auto-global", "croston", "sba", "tsb"}

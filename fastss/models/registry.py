@@ -1,5 +1,6 @@
 """From a name, a function or an object to a labelled model."""
 
+import logging
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -10,7 +11,7 @@ from typing import Any
 from fastss.errors import InputError, one_of, unknown
 from fastss.limits import bounded
 from fastss.models.base import Model
-from fastss.models.builtin import BUILTIN
+from fastss.models.builtin import BUILTIN, NOT_RESERVED
 from fastss.models.spec import parse, spell, split_label
 from fastss.models.users.adapters import name_of
 from fastss.models.users.choice import OPTIONS, own_model, parameters_of
@@ -20,6 +21,7 @@ from fastss.models.wrapper import Combination, Competitor
 _SEASONAL = ("auto", "multiplicative", "additive", "none")
 _OF_EVERY_MODEL = {"season_length": None, "floor": ...}  # None is a floor's way to say "none"
 _UNLABELLED = ("chunked", "scope", "version")  # how a model is run, and not what it is
+_log = logging.getLogger("fastss")
 _registered: dict[str, tuple[Any, dict[str, Any]]] = {}
 
 
@@ -85,7 +87,10 @@ def register(name: str, function: Any, **options: Any) -> None:
     """
     if not isinstance(name, str) or not name.strip() or set(name) & set(":(),="):
         raise InputError(f"a model's name is text without any of : ( ) , = and so not {name!r}")
-    if name in BUILTIN:
+    if name in NOT_RESERVED:
+        _log.warning(f"{name!r} now names your model, and no longer the built-in one")
+        function = model(function) if isinstance(function, str) else function  # it may be that one
+    elif name in BUILTIN:
         raise InputError(f"{name!r} is a built-in model: choose another name")
     _own(function, name, {}, options)  # refuse a bad one now, not at its first use
     _registered[name] = function, options

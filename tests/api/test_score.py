@@ -221,8 +221,8 @@ def test_quantiles_in_percent_need_no_column_of_forecasts():
     assert row[["model", "forecast", "q0.05", "q0.975"]].tolist() == ["x", 4, 3, 8]
 
 
-@pytest.mark.parametrize("headings", [["q1", "q2", "q3"], ["q025", "q500", "q975"]])
-def test_a_quantile_of_no_clear_probability_is_refused(headings):
+def test_a_quantile_of_no_clear_probability_is_refused():
+    headings = ["q025", "q500", "q975"]
     with pytest.raises(ValueError, match=rf"'{headings[0]}' looks like a quantile.*MODEL-q0\.1"):
         score(DATA, with_quantiles(headings), horizon=2)
 
@@ -236,11 +236,31 @@ def test_a_model_may_have_a_number_in_its_name(labels):
     assert found["model"].tolist() == ["mine", *labels]
 
 
-def test_orders_of_a_model_stay_models_with_a_warning(caplog):
-    labels = ["mine-q1", "mine-q2", "mine-q3"]
+@pytest.mark.parametrize("labels", [["118"], ["036", "36"], ["A", "118"], ["118", "245", "Com"]])
+def test_a_model_may_be_named_by_a_number(labels, scored):
+    long = "unique_id,horizon,forecast,model\n" + "".join(
+        f"{row},{label}\n" for label in labels for row in LONG.splitlines()[1:]
+    )
+    rows = "method,id,h1,h2\n" + "".join(f"{label},a,4,4\n{label},b,20,30\n" for label in labels)
+    for text in long, rows:
+        found = scored(text).summary()
+        assert found["model"].tolist() == labels
+        assert set(found["smape"]) == set(scored(LONG).summary()["smape"])
+
+
+def test_a_model_may_be_called_model(scored):
+    table = "unique_id,horizon,model,forecast\na,1,4.5,4\na,2,4.5,4\nb,1,20,20\nb,2,30,30\n"
+    assert scored(table).summary()["model"].tolist() == ["model", "forecast"]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [["mine-q1", "mine-q2", "mine-q3"], ["Q1", "Q2", "Q4"], ["mine-p1", "mine-p12", "mine-p52"]],
+)
+def test_orders_of_a_model_stay_models_with_a_warning(labels, caplog):
     found = score(DATA, with_quantiles(labels), horizon=2).summary()
     assert found["model"].tolist() == ["mine", *labels]
-    assert "'mine-q1' is scored as a model" in caplog.text
+    assert f"{labels[0]!r} is scored as a model" in caplog.text
 
 
 @pytest.mark.parametrize("names", ["lo,hi", "Lower,Upper", "m_lower,m_upper", "m-lo,m-hi"])

@@ -3,6 +3,7 @@
 import logging
 import re
 
+from fastss.data.cells.table import some
 from fastss.data.cells.words import key
 from fastss.errors import InputError
 from fastss.quantiles import plain_level, quantile_name
@@ -16,6 +17,7 @@ _BOUND = re.compile(
 )
 _QUANTILE = re.compile(rf"{_MODEL}(?P<mark>q|ql|quantile|p)[-_ ]?{_NUMBER}", re.IGNORECASE)
 _BARE = re.compile(r"(?P<fraction>0?\.\d+)|(?P<percent>\d\d?(?:\.\d+)?) ?%")
+_USUAL_TAILS = 0.5, 1, 2.5, 97.5, 99, 99.5  # other percentiles come in fives, or in pairs
 _log = logging.getLogger("fastss")
 
 
@@ -50,6 +52,8 @@ def respelled(names: list[str], level: float | None) -> list[str | None]:
         return name
 
     spellings = list(map(spelling, names))
+    if changed := [f"{a!r} as {b}" for a, b in zip(names, spellings, strict=True) if b and a != b]:
+        _log.info(f"read as quantiles or bounds, and not as models: {some(changed)}")
     if unread := [name for name, ours in zip(names, spellings, strict=True) if ours is None]:
         _log.warning(
             f"not scored, as bounds without a level: {', '.join(map(repr, unread))}. "
@@ -70,12 +74,13 @@ def _probability(found: re.Match[str], kin: list[re.Match[str]], owned: bool) ->
         return number
     if not 50 <= highest < 100 and (is_p or not owned):
         return None
-    if highest < 10 and found["model"]:
+    is_usual = all(n % 5 == 0 or n in _USUAL_TAILS or 100 - n in numbers for n in numbers)
+    if highest < 10 or not is_usual:
         _log.warning(
             f"{found[0]!r} is scored as a model: if it is a quantile, name it like MODEL-q0.1"
         )
         return None
-    if not (10 <= highest < 100 and number > 0):  # q1 may be a quartile, and q975 is no percentage
+    if not (highest < 100 and number > 0):  # q975 is no percentage
         raise InputError(
             f"column {found[0]!r} looks like a quantile, but not of which probability: "
             "name it like MODEL-q0.1, or rename it if it is a model"

@@ -16,9 +16,11 @@ import numpy as np
 import pandas as pd
 
 from fastss.data.cells.kinds import text_of
+from fastss.data.cells.table import Table
 from fastss.data.cells.words import ID_NAMES, TIME_NAMES, key
 from fastss.data.read import parse_times, read_frame
 from fastss.data.submission.headings import NO_MODEL, respelled
+from fastss.data.tables.roles import named
 from fastss.errors import InputError
 from fastss.panel import Floats
 from fastss.quantiles import (
@@ -35,7 +37,6 @@ Columns = dict[float | None, Floats]  # by probability; None has the forecasts t
 _STEP_NAMES = ({"horizon", "h", "step"},)
 _METHOD_NAMES = ({"method", "model"},)
 _STEP = re.compile(r"[fh]?(\d+)", re.IGNORECASE)
-_OF_A_RUN = {"dataset", "forecast"}
 _log = logging.getLogger("fastss")
 
 
@@ -63,7 +64,7 @@ def read_submission(source: Any, level: Any, quantiles: Any, **time_options: Any
     """`level` and `quantiles` choose among those of the table. By default all are taken."""
     name = Path(source).name if isinstance(source, str | os.PathLike) else "forecasts"
     levels, probabilities = checked_levels(level), checked_quantiles(quantiles)
-    frame = read_frame(source)
+    frame = read_frame(source, _label_columns)
     # The bounds of a run's lone level are lo and hi, and its frame of forecasts knows which it is.
     lone = getattr(source, "attrs", {}).get("level", levels[0] if len(levels) == 1 else None)
     try:
@@ -88,6 +89,21 @@ def read_submission(source: Any, level: Any, quantiles: Any, **time_options: Any
     return Submission(name, sheets, levels, probabilities)
 
 
+def _label_columns(table: Table) -> list[int]:
+    """The column that names each row's model, even by a number such as M4's 118 or 036.
+
+    In a long table, numbers under `model` may instead be the forecasts of a model of that name.
+    """
+    every = range(len(table.columns))
+    found = named(table, every, _METHOD_NAMES)
+    if not found or not named(table, every, (*_STEP_NAMES, *TIME_NAMES)):
+        return found
+    if "forecast" not in table.keys:
+        return []
+    whole = not any("." in text_of(cell) for cell in table.distinct(found[0])[1][:1000])
+    return found if whole or "dataset" in table.keys else []
+
+
 def _with_our_headings(frame: pd.DataFrame, level: float | None) -> pd.DataFrame:
     ours = {key(name): name for name in NO_MODEL}  # Y is the column y
     names = respelled([ours.get(key(name), name) for name in frame], level)
@@ -101,8 +117,7 @@ def _with_our_headings(frame: pd.DataFrame, level: float | None) -> pd.DataFrame
 def _methods(frame: pd.DataFrame) -> pd.Series | None:
     """Takes out the column that names each row's model, if a long table has one."""
     name = next((name for name in frame if key(name) in _METHOD_NAMES[0]), None)
-    # Numbers are the forecasts of a model called "model", unless the table is a run's own.
-    if name is None or (frame[name].dtype.kind == "f" and not {*frame} >= _OF_A_RUN):
+    if name is None or frame[name].dtype.kind == "f":
         return None
     if "failure" in frame:  # of a stored run
         _pass_over([frame.pop("failure").name])

@@ -29,6 +29,14 @@ def empty_register(monkeypatch):
     monkeypatch.setattr("fastss.models.registry._registered", {})
 
 
+def test_a_name_that_the_first_release_left_free_can_be_registered(caplog):
+    fastss.register("croston", last)
+    fastss.register("tsb", "tsb:floor=50")
+    table = fastss.forecast({"a": [1, 0, 0, 7]}, ["croston", "tsb"], horizon=1)
+    assert table[["croston", "tsb"]].to_numpy().tolist() == [[7, 50]]
+    assert "'croston' now names your model" in caplog.text
+
+
 def test_functions_lambdas_and_registered_names_all_work_on_several_workers():
     fastss.register("mine", last)
     result = compete([last, "mine", lambda y, h: [y[-1]] * h, "naive"], n_jobs=2)
