@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from itertools import pairwise
 from numbers import Real
 from typing import Any, Literal
@@ -15,7 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fastss.data.cells.periods import period_of, week_of
-from fastss.data.cells.words import MONTHS, TOTAL_PATTERN, key
+from fastss.data.cells.words import MONTHS, TOTAL_PATTERN, WEEK_WORDS, key
 from fastss.panel import Mask
 
 Kind = Literal["empty", "number", "date", "text"]
@@ -44,6 +45,7 @@ _DATE = re.compile(
     r"|\d{4}[-/ ]?(m|k?w) ?\d\d?|q[1-4]\d{4}|\d{4}[年년] ?\d\d?[月월] ?(\d\d?[日일])?"
     r"|\d{4} ?[-–/] ?(\d{4}|\d\d)|fy ?\d\d(\d\d)?([-–/]\d+)?|\d-\d\d|\d{4} \[yr\d{4}\]"
 )
+_DIGIT_RUNS = re.compile(r"\d+")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％", "0123456789.,-+%")
 
@@ -116,10 +118,15 @@ def counts_up(labels: Iterable[Any], prefix: str = "") -> bool:
     return len(numbered) > 1 and all(b == (a[0], a[1] + 1) for a, b in pairwise(numbered))
 
 
+@lru_cache(maxsize=256)  # thousands of headers may differ only in their digits
+def _has_week_word(text: str) -> bool:
+    return any(key(word) in WEEK_WORDS for word in re.findall(r"[^\W\d_]+", text))
+
+
 def _is_date_in_words(text: str) -> bool:
     if len(text) > 40 or not re.search(r"\d\d", text) or re.search(r"[\t;|]|^\w+,\d", text):
         return False
-    if (week := week_of(text)) and week.word:
+    if _has_week_word(_DIGIT_RUNS.sub(" ", text)) and (week := week_of(text)) and week.word:
         return True
     words = re.findall(r"[^\W\d]{3,}", _WEEKDAY.sub("", text).replace("utc", "").replace("gmt", ""))
     return (len(words) == 1 and key(words[0]) in MONTHS) or period_of(text) is not None
