@@ -1,3 +1,4 @@
+import gc
 import logging
 import sys
 from pathlib import Path
@@ -14,6 +15,9 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+
+# Numba's compiler makes millions of objects, and each full collection walks through them all.
+gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session")

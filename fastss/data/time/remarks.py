@@ -54,7 +54,7 @@ def about_weekdays(panel: Panel, grid: Grid, any_absent: bool) -> list[str]:
     shown = []
     for row in rows[:6]:
         days = grid.stamps(row, np.flatnonzero(closed[row]))
-        names = days[days.dayofweek.argsort()].strftime("%A")
+        names = days[days.day_of_week.argsort()].strftime("%A")
         shown.append(f"{panel.ids.tolist()[row]!r} on {' or '.join(names)}")
     more = f" and {rows.size - len(shown)} more" if rows.size > len(shown) else ""
     remedy = f"pass {flag('missing')} as zero" if any_absent else "write 0 in those cells"

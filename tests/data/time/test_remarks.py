@@ -7,7 +7,7 @@ from fastss.data.read import read
 from tests.data.reading import read_text, series_of
 
 DAYS = pd.date_range("2024-01-03", periods=210)
-OPEN = DAYS[DAYS.dayofweek < 6]
+OPEN = DAYS[DAYS.day_of_week < 6]
 
 
 def shops(**days):
@@ -23,8 +23,8 @@ def weekday_notes(source, **options):
     [
         ({"A": OPEN, "B": DAYS}, "'A' on Sunday."),
         ({"A": OPEN.union(DAYS[[4, 11]])}, "'A' on Sunday."),
-        ({"A": DAYS, "B": DAYS[DAYS.dayofweek < 5][2:]}, "'B' on Saturday or Sunday."),
-        ({"A": OPEN, "B": OPEN[OPEN.dayofweek > 0]}, "'B' on Monday."),
+        ({"A": DAYS, "B": DAYS[DAYS.day_of_week < 5][2:]}, "'B' on Saturday or Sunday."),
+        ({"A": OPEN, "B": OPEN[OPEN.day_of_week > 0]}, "'B' on Monday."),
     ],
 )
 def test_a_weekday_without_values_is_named(days, named):
