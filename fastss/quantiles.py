@@ -36,6 +36,11 @@ def plain_level(level: float) -> float:
     return int(level) if level % 1 == 0 else level
 
 
+def level_suffix(level: float, levels: Sequence[float]) -> str:
+    """A run's only level needs no name: its metric is msis, and not msis-95."""
+    return f"-{plain_level(level)}" if len(levels) > 1 else ""
+
+
 def probabilities_of(levels: Iterable[float], quantiles: Iterable[float] = ()) -> tuple[float, ...]:
     """All that a model must give to serve these levels and quantiles, in rising order."""
     return tuple(sorted({*quantiles, *(tail for level in levels for tail in tails(level))}))

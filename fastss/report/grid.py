@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fastss.panel import Floats, Mask
-from fastss.quantiles import plain_level
+from fastss.quantiles import level_suffix
 from fastss.scoring.metrics.builtin import heading_of, is_builtin
 
 _BLOCKS = ("metric", "dataset", "group")
@@ -171,8 +171,7 @@ def _cells(
 def _best(frame: pd.DataFrame, name: str, levels: Sequence[float]) -> Any:
     shown = frame.get("metric", pd.Series(name, frame.index)).astype(str)
     rivals = [frame[key] for key in _RIVALS if key in frame] or [shown]
-    suffixes = [f"-{plain_level(level)}" if levels[1:] else "" for level in levels]
-    aims = {f"coverage{end}": level / 100 for end, level in zip(suffixes, levels, strict=True)}
+    aims = {f"coverage{level_suffix(level, levels)}": level / 100 for level in levels}
     is_coverage = shown.str.fullmatch(r"coverage(-[\d.]+)?")
     losses = frame[name].mask(is_coverage, (frame[name] - shown.map(aims)).abs())
     group = losses.groupby(rivals, sort=False)

@@ -18,16 +18,17 @@ def all_notes(run: Run, chosen: Sequence[Metric] = ()) -> list[str]:
 
 def remarks(run: Run, chosen: Sequence[Metric] = ()) -> list[str]:
     """The notes that follow from the forecasts."""
+    metrics = shown_metrics(run, chosen)
     found = [
         f"{contest.truth.name}: {note}"
         for contest in run.contests
-        for note in (*_gaps(contest), *_undefined(contest, shown_metrics(run, chosen)))
+        for note in (*_gaps(contest), *_undefined(contest, metrics))
     ]
     for contest in run.contests:
         for label, entry in contest.entries.items():
             notes = (*entry.notes, *_crossings(contest.truth, entry))
             found += [f"{contest.truth.name}: {label}: {note}" for note in notes]
-    return list(dict.fromkeys([*found, *_without_quantiles(run, shown_metrics(run, chosen))]))
+    return list(dict.fromkeys([*found, *_without_quantiles(run, metrics)]))
 
 
 def _without_quantiles(run: Run, metrics: Sequence[Metric]) -> Iterator[str]:

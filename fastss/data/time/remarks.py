@@ -52,10 +52,10 @@ def about_weekdays(panel: Panel, grid: Grid, any_absent: bool) -> list[str]:
     if not rows.size:
         return []
     shown = []
-    for row in rows[:6]:
+    for row, name in zip(rows[:6], panel.ids[rows[:6]].tolist(), strict=True):
         days = grid.stamps(row, np.flatnonzero(closed[row]))
-        names = days[days.day_of_week.argsort()].strftime("%A")
-        shown.append(f"{panel.ids.tolist()[row]!r} on {' or '.join(names)}")
+        weekdays = days[days.day_of_week.argsort()].strftime("%A")
+        shown.append(f"{name!r} on {' or '.join(weekdays)}")
     more = f" and {rows.size - len(shown)} more" if rows.size > len(shown) else ""
     remedy = f"pass {flag('missing')} as zero" if any_absent else "write 0 in those cells"
     return [

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from fastss.errors import InputError, unknown
-from fastss.quantiles import plain_level, tails
+from fastss.quantiles import level_suffix, plain_level, tails
 from fastss.results import Run
 from fastss.scoring.metrics.builtin import BUILTIN, MASE, OWA, SMAPE
 from fastss.scoring.metrics.metric import Metric, Stepwise
@@ -154,8 +154,7 @@ def _builtin(
 
 
 def _at_level(metric: Stepwise, level: float, levels: Sequence[float]) -> Metric:
-    """A run's only level needs no name: its column is msis, and not msis-95."""
-    suffix = f"-{plain_level(level)}" if len(levels) > 1 else ""
+    suffix = level_suffix(level, levels)
     name, heading = metric.name + suffix, metric.heading + suffix
     return replace(metric, name=name, heading=heading, probabilities=tails(level))
 

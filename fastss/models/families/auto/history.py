@@ -1,6 +1,7 @@
 """A panel as `auto`'s members see it: scaled, rid of its spikes, and taken apart into cycles."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -179,7 +180,7 @@ class History:
         found = self._has_zeros & (without_gaps(self.raw).tail(_LATELY) == 0).any(axis=1)
         lapses, _, repeats, _ = self._followed(np.ones_like(self.seasons))
         found &= lapses >= _LAPSES * (lapses + repeats)
-        for lapses, starts, repeats, _ in map(self._followed, (self.seasons, self.periods)):
+        for lapses, starts, repeats, _ in self._followed(self.seasons), self._over_a_cycle:
             found &= lapses + starts >= _STRAYS * (lapses + starts + repeats)
         return found
 
@@ -187,10 +188,14 @@ class History:
         """Whether zeros and demand both keep to their places, unlike those of a pause."""
         found = self._has_zeros & (self.periods > 1)
         if found.any():
-            lapses, starts, repeats, rests = self._followed(self.periods)
+            lapses, starts, repeats, rests = self._over_a_cycle
             found &= rests > _IDLE * (lapses + starts + repeats + rests)
             found &= np.minimum(rests, repeats) > _REGULAR * (lapses + starts)
         return found
+
+    @cached_property
+    def _over_a_cycle(self) -> tuple[Floats, Floats, Floats, Floats]:
+        return self._followed(self.periods)
 
     def _followed(self, lags: Ints) -> tuple[Floats, Floats, Floats, Floats]:
         """How often demand lapses, starts, goes on and stays away, over `lags` steps."""
